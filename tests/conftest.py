@@ -3,6 +3,8 @@ import os
 import pytest
 
 from hivdash.cli import main
+from hivdash.web.app import create_app
+from hivdash.web.settings import Settings
 from tests.support.browser import CHROMEDRIVER, CHROMIUM, Visitor, chromium_options, start_chromium
 from tests.support.processes import Server
 
@@ -88,3 +90,20 @@ def visitor(visit, server):
     person = visit(server.url)
     yield person
     assert person.console_errors() == []
+
+
+@pytest.fixture(scope="session")
+def app():
+    return create_app(Settings(), warm_presets=False)
+
+
+@pytest.fixture
+def client(app):
+    return app.server.test_client()
+
+
+@pytest.fixture
+def serving(app):
+    """Inside the app, as a callback is."""
+    with app.server.app_context():
+        yield

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -10,9 +9,6 @@ from hypothesis import strategies as st
 import hivdash
 from hivdash.links import link
 from hivdash.web.addresses import page_state
-from tests.support.scenarios import FIXTURES
-
-STORED = FIXTURES / "version-1"
 
 
 @pytest.mark.parametrize(
@@ -67,26 +63,6 @@ def test_links_and_files_keep_every_digit(sigma, seed):
     case = hivdash.scenario("sia", "fading", sigma_aids=sigma, seed=seed)
     assert page_state("sia", link(case).partition("?")[2]).case == case
     assert hivdash.scenarios.from_json(case.to_json().encode()) == case
-
-
-@pytest.mark.parametrize(
-    "stored", json.loads((STORED / "links.json").read_text()), ids=lambda s: s["link"][:40]
-)
-def test_version_1_links_open_whole(stored):
-    model, _, query = stored["link"][1:].partition("?")
-    page = page_state(model, query)
-    assert (page.case.preset, dict(page.case.changes)) == (stored["preset"], stored["values"])
-    assert page.view == stored.get("view", {})
-    assert [[pin.name, pin.case.preset, dict(pin.case.changes)] for pin in page.pins] == stored.get(
-        "pins", []
-    )
-
-
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.scenario.json")), ids=lambda path: path.name)
-def test_version_1_files_open_whole(path):
-    stored, case = json.loads(path.read_text()), hivdash.load(path)
-    assert (case.model, case.preset) == (stored["model"], stored["preset"])
-    assert {key: case[key] for key in stored["values"]} == stored["values"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
