@@ -12,13 +12,13 @@ import psutil
 import hivdash
 from benchmarks import baselines
 from benchmarks.timing import report, seconds
-from hivdash.analysis import fitting
-from hivdash.analysis.fit_problem import Problem
 from hivdash.analysis.maps import Grid
 from hivdash.data.bundled import pakistan
 from hivdash.models import all_models
-from hivdash.web.map_layers import draw_layer
-from hivdash.web.state import PageState
+from hivdash.papers.levy import fitting
+from hivdash.papers.levy.fit_problem import Problem
+from hivdash.web.workbench.map_layers import draw_layer
+from hivdash.web.workbench.state import PageState
 
 
 def simulating(case, repeats=15):

@@ -1,15 +1,15 @@
 """Noise-induced extinction in HIV models. Importing this loads no Dash and compiles nothing."""
 
-from hivdash.analysis.audit import Finding, audit
-from hivdash.analysis.fitting import Fit, fit
 from hivdash.analysis.maps import Axis, Map, parameter_map
-from hivdash.analysis.noise_fit import NoiseFit, fit_noise
 from hivdash.analysis.simulation import Simulation, simulate
 from hivdash.analysis.thresholds import Thresholds, thresholds
 from hivdash.data.reader import read_table
 from hivdash.data.table import Table
 from hivdash.engine.threads import using_threads
 from hivdash.errors import InputError
+from hivdash.papers.audit import Finding, audit
+from hivdash.papers.fbm.noise_fit import NoiseFit, fit_noise
+from hivdash.papers.levy.fitting import Fit, fit
 from hivdash.scenarios import Scenario, load, scenario
 from hivdash.version import __version__
 

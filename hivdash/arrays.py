@@ -10,3 +10,6 @@ Array: TypeAlias = NDArray[Any]
 
 #: One number, or an array of them with an entry for each cell of a map.
 Cells: TypeAlias = Any
+
+#: Added to a divisor that may be 0. It changes no ordinary number.
+TINY = 1e-300

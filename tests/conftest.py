@@ -4,7 +4,7 @@ import pytest
 
 from hivdash.cli import main
 from hivdash.web.app import create_app
-from hivdash.web.settings import Settings
+from hivdash.web.server.settings import Settings
 from tests.support.browser import CHROMEDRIVER, CHROMIUM, Visitor, chromium_options, start_chromium
 from tests.support.processes import Server
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hivdash
-from hivdash.analysis.death_rate import death_rate_paths
 from hivdash.models import all_models
+from hivdash.papers.fbm.death_rate import death_rate_paths
 from tests.support.processes import Process, wait_until
 from tests.support.scenarios import FIXTURES
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hivdash
-from hivdash.links import link
-from hivdash.web.addresses import page_state
+from hivdash.scenarios.links import link
+from hivdash.web.workbench.addresses import page_state
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,17 @@ from hivdash.analysis.thresholds import thresholds
 from hivdash.arrays import Array, Floats
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError, quoted
-from hivdash.limits import PACKAGE, Limits
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.limits import PACKAGE, Limits
 
 MOST_CELLS = 1_000_000
 MOST_SAMPLED_CELLS = 40_000
 _FROM_GROWTH = ("growth_rate", "growth_rate_error", "verdict")
+#: Where a growth rate usually lies, as a share of the way from its upper bound to its lower.
+_USUAL_DEPTH = 0.3
+#: As shares of the range of the growth rate over a map.
+_NEAR_BOUNDARY, _ERROR_AT_BOUNDARY = 0.07, 0.002
+_ROUGH_EFFORT, _MOST_EFFORT = 0.25, 5.0
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ class Grid(Sweep):
         across, down = _hats(columns, self.shape[1]), _hats(rows, self.shape[0])
         needed = np.einsum("yr,yx,xc->rc", down, wanted, across, optimize=True) > 0
         cells = [(int(rows[r]), int(columns[c])) for r, c in np.argwhere(needed)]
-        guess = (high - 0.3 * width)[self.valid]
+        guess = (high - _USUAL_DEPTH * width)[self.valid]
         measure = partial(_growth_rate_for_map, float(np.ptp(guess)) if guess.size else 0.0)
         rates = self.sample(measure, [c for c in cells if width[c] > 0], progress)
 
@@ -139,9 +144,8 @@ class Grid(Sweep):
             known = np.isfinite(depth)
             weight = down @ known @ across.T
             spread = down @ np.where(known, depth, 0.0) @ across.T / weight
-        return np.asarray(
-            high - width * np.where(weight > 0, spread, 0.3 if hold.all() else np.nan)
-        )
+        unsampled = _USUAL_DEPTH if hold.all() else np.nan
+        return np.asarray(high - width * np.where(weight > 0, spread, unsampled))
 
     @cached_property
     def quantities(self) -> list[str]:
@@ -155,14 +159,14 @@ def _hats(nodes: Floats, length: int) -> Floats:
 
 
 def _growth_rate_for_map(span: float, case: Scenario) -> float:
-    """Rough, except near the boundary: there, to a five-hundredth of the map's span."""
+    """Rough, except near the boundary. `span` is the range of the rate over the map."""
+    wanted_error = _ERROR_AT_BOUNDARY * span
     with np.errstate(all="ignore"):
         system = case.system()
-        growth = system.growth(case["seed"], effort=0.25)
-        assert growth is not None
-        if abs(growth.rate) < 0.07 * span and growth.error > span / 500:
-            effort = min(0.25 * (500 * growth.error / span) ** 2, 5.0)
-            growth = system.growth(case["seed"], effort) or growth
+        growth = system.growth(case["seed"], _ROUGH_EFFORT)
+        if abs(growth.rate) < _NEAR_BOUNDARY * span and growth.error > wanted_error:
+            effort = _ROUGH_EFFORT * (growth.error / wanted_error) ** 2
+            growth = system.growth(case["seed"], min(effort, _MOST_EFFORT))
     return growth.rate
 
 

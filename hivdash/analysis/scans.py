@@ -28,7 +28,7 @@ class Crossing(NamedTuple):
 
 
 def _growth_rate(case: Scenario) -> float:
-    """Without noise for the chain, which has no other."""
+    """The one without noise, for a model that has no other."""
     result = thresholds(case)
     rate = result.growth_rate_deterministic if result.growth_rate is None else result.growth_rate
     return min(rate, 1e300)

@@ -10,16 +10,21 @@ import numpy as np
 from hivdash.analysis.plain import plain
 from hivdash.analysis.summaries import Continuous, Reduced, Series, Whole, wilson
 from hivdash.arrays import Floats
-from hivdash.engine.lanes import WIDTH
 from hivdash.engine.run import INTERVALS
+from hivdash.engine.simd.lanes import WIDTH
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError
-from hivdash.limits import PACKAGE, Limits
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.limits import PACKAGE, Limits
 from hivdash.systems.base import Exact, Plan, Stationary, System, WholePlan
 
 SAMPLES = 20
 TIMES = INTERVALS + 1
+
+_BATCH = 256
+_PLENTY_OF_PATHS = 8192
+#: In steps.
+_CHEAP_PATH, _COSTLY_PATH = 10_000, 50_000
 
 #: Called with how much is done and how much there is.
 Progress = Callable[[int, int], None]
@@ -48,8 +53,7 @@ class Simulation:
     jumps: Mapping[str, Floats]
     #: The step taken. None when sampling is exact or each path picks its own steps.
     dt: float | None
-    #: "clipped": the share of paths on which a state was put back in range.
-    #: "negative_death_rate": the share of time for which a wandering rate was below 0.
+    #: What the system counted for its warnings, such as the share of paths that were "clipped".
     shares: Mapping[str, float]
     warnings: tuple[str, ...]
 
@@ -126,7 +130,7 @@ def simulate(
         system.jump_times(case.sampling(), 0),
         plan.run.step,
         ensemble.shares,
-        tuple(_warnings(case, ensemble.shares)),
+        tuple(system.path_warnings(case.sampling(), ensemble.shares)),
     )
 
 
@@ -151,9 +155,9 @@ def share_extinct(case: Scenario, limits: Limits = PACKAGE) -> float:
 
 def _batches(paths: int, cost: float, progress: Progress | None) -> Iterator[range]:
     """Their size depends on the scenario alone, and keeps each to a fraction of a second."""
-    size = 256 if cost < 50_000 else WIDTH
-    if paths >= 8192 and cost < 10_000:
-        size = 512  # With plenty to share out, the threads meet half as often at the lock.
+    size = _BATCH if cost < _COSTLY_PATH else WIDTH
+    if paths >= _PLENTY_OF_PATHS and cost < _CHEAP_PATH:
+        size = 2 * _BATCH  # With plenty to share out, the threads meet half as often at the lock.
     for first in range(0, paths, size):
         if progress:
             progress(first, paths)
@@ -211,18 +215,4 @@ def _refuse_overflow(table: Floats, time: Floats, what: str) -> None:
             "number, or changes too fast to follow. Shorten horizon or dt, or lower the rates or "
             "noise_scale.",
             ["horizon"],
-        )
-
-
-def _warnings(case: Scenario, shares: Mapping[str, float]) -> Iterator[str]:
-    if share := shares.get("clipped", 0.0):
-        yield (
-            f"Scheme {case['scheme']} stepped out of range on {100 * share:.3g}% of paths, and a "
-            "negative state was set to 0 (or a share above 1 to 1). Use a smaller dt, or scheme "
-            "auto, which needs no clipping."
-        )
-    if (share := shares.get("negative_death_rate", 0.0)) > 0.01:
-        yield (
-            f"The AIDS death rate is negative {share:.1%} of the time. It is Gaussian and is not "
-            "clipped; lower its noise (sigma_death) or raise its mean (death_mean)."
         )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hivdash.arrays import Array, Floats
-from hivdash.engine import tally
-from hivdash.engine.ranks import at_ranks
+from hivdash.engine.kernels import tally
+from hivdash.engine.kernels.ranks import at_ranks
 from hivdash.engine.threads import in_order
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])

@@ -1,15 +1,16 @@
 """Closed forms for many values of some parameters at once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from hivdash.arrays import Array, Cells, Floats
+from hivdash.arrays import Cells, Floats
 from hivdash.errors import InputError
 from hivdash.scenarios import Scenario, parameter_named
+from hivdash.schema.model import Values
 from hivdash.schema.parameter import Parameter
-from hivdash.systems.base import Bounds
+from hivdash.systems.base import Bounds, System
 
 
 def sweepable(case: Scenario, key: str) -> Parameter:
@@ -41,40 +42,57 @@ class Sweep:
         with np.errstate(all="ignore"):
             for rule in case.spec.rules:
                 self.valid &= rule.holds(self._numbers)
-            self._system = case.spec.system(self._numbers)
 
     def at(self, cell: tuple[int, ...]) -> Scenario:
         arrays = self._arrays.items()
         return self.case.replace(**{k: np.broadcast_to(v, self.shape)[cell] for k, v in arrays})
 
-    def _masked(self, values: Cells) -> Floats:
-        return np.where(self.valid & np.isfinite(values), values, np.nan)
+    def _over_cells(self, read: Callable[[Values, System], Sequence[Cells]]) -> list[Floats]:
+        """Some closed forms in every cell: in one call, if the model takes arrays."""
+        spec = self.case.spec
+        with np.errstate(all="ignore"):
+            if spec.can.arrays:
+                found = read(self._numbers, self._system)
+            else:
+                count = len(read(self.case.numbers(), self.case.system()))
+                table = np.full((*self.shape, count), np.nan)
+                for cell in map(tuple, np.argwhere(self.valid)):
+                    numbers = self.at(cell).numbers()
+                    table[cell] = read(numbers, spec.system(numbers))
+                found = list(np.moveaxis(table, -1, 0))
+        return [np.where(self.valid & np.isfinite(each), each, np.nan) for each in found]
+
+    @cached_property
+    def _system(self) -> System:
+        return self.case.spec.system(self._numbers)
 
     @cached_property
     def closed_forms(self) -> dict[str, Floats]:
         """R0, and those of the model's published quantities that are single numbers."""
-        spec, single = self.case.spec, self.case.numbers()
+        spec = self.case.spec
         with np.errstate(all="ignore"):
-            example = spec.published(single, spec.system(single))
-            found = {"r0": self._system.r0(), **spec.published(self._numbers, self._system)}
-        return {
-            key: self._masked(values)
-            for key, values in found.items()
-            if _is_one_number(example.get(key, 0.0))
-        }
+            example = {"r0": 0.0, **spec.published(self.case.numbers(), self.case.system())}
+        keys = [key for key, value in example.items() if _is_one_number(value)]
+
+        def read(numbers: Values, system: System) -> list[Cells]:
+            found = {"r0": system.r0(), **spec.published(numbers, system)}
+            return [found[key] for key in keys]
+
+        return dict(zip(keys, self._over_cells(read), strict=True))
 
     @cached_property
     def deterministic_growth(self) -> Floats:
-        with np.errstate(all="ignore"):
-            return self._masked(self._system.deterministic_growth())
+        return self._over_cells(lambda _, system: [system.deterministic_growth()])[0]
 
     @cached_property
     def bounds(self) -> Bounds:
-        with np.errstate(all="ignore"):
-            bounds = self._system.growth_bounds()
-        assert bounds is not None
-        hold: Array = bounds.hold | ~self.valid
-        return Bounds(self._masked(bounds.low), self._masked(bounds.high), hold)
+        """For a model without bounds, the rate without noise stands in as their scale."""
+        if not self.case.spec.can.growth_bounds:
+            return Bounds(self.deterministic_growth, self.deterministic_growth, ~self.valid)
+        low, high, hold = self._over_cells(lambda _, system: system.growth_bounds())
+        return Bounds(
+            low, high, hold != 0
+        )  # NaN in a cell that is not valid, which counts as held.
 
     @property
     def growth_is_closed(self) -> bool:

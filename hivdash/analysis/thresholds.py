@@ -18,10 +18,13 @@ NOISE_PERSISTENCE = "noise-induced persistence"
 TOO_CLOSE = "too close to call"
 CHANCE = "chance extinction"
 
+#: A growth rate within this many standard errors of 0 is too close to call.
+_ERRORS_TO_CALL = 3
+
 
 @dataclass(frozen=True)
 class Thresholds:
-    """The model's published quantities can be read as attributes too, such as `t_hiv`."""
+    """The model's published quantities can be read as attributes too, by their keys."""
 
     r0: float | None
     growth_rate: float | None
@@ -30,7 +33,8 @@ class Thresholds:
     growth_rate_bounds: tuple[float, float] | None
     #: What the growth rate is made of; the terms add up to it.
     growth_rate_terms: Mapping[str, float] | None
-    verdict: str
+    #: None for a model that has neither a growth rate nor whole people.
+    verdict: str | None
     published: Mapping[str, Any]
     warnings: tuple[str, ...]
 
@@ -48,38 +52,37 @@ class Thresholds:
 
 def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
     """`effort` scales the sampling behind the growth rate: 16 gives a quarter of the error."""
-    numbers = case.numbers()
+    numbers, can = case.numbers(), case.spec.can
     with np.errstate(all="ignore"):
         system = case.spec.system(numbers)
         published = {"r0": system.r0(), **case.spec.published(numbers, system)}
         deterministic = float(system.deterministic_growth())
-        growth, bounds = system.growth(case["seed"], effort), system.growth_bounds()
+        growth = system.growth(case["seed"], effort) if can.growth_rate else None
+        bounds = system.growth_bounds() if can.growth_bounds else None
     published = {key: _settle(value) for key, value in published.items()}
     r0, warnings = published.pop("r0"), case.cautions()
     if r0 is None and not warnings:
-        warnings.append("R0 is undefined: with mu at 0, some infectious stage is never left.")
-    if growth is None or bounds is None:
+        warnings.append(f"R0 is undefined: {system.why_r0_is_undefined()}.")
+    if growth is None:
+        verdict = CHANCE if can.whole_people else None
         return Thresholds(
-            r0, None, None, deterministic, None, None, CHANCE, published, (*warnings,)
+            r0, None, None, deterministic, None, None, verdict, published, (*warnings,)
         )
 
-    rate = float(np.clip(growth.rate, bounds.low, bounds.high) if bounds.hold else growth.rate)
-    if rate == math.inf:
-        warnings.append(
-            "The growth rate is infinite: with a fixed denominator, Stratonovich noise this strong "
-            "(sigma_susceptible against mu) leaves the susceptibles without a finite mean."
-        )
-    close = abs(rate) <= 3 * growth.error
+    ends = (float(bounds.low), float(bounds.high)) if bounds and bounds.hold else None
+    # The sampler works in single precision, and can pass a bound by its rounding.
+    rate = float(np.clip(growth.rate, *ends) if ends else growth.rate)
+    close = abs(rate) <= _ERRORS_TO_CALL * growth.error
     return Thresholds(
         r0,
         rate,
         growth.error,
         deterministic,
-        (float(bounds.low), float(bounds.high)) if bounds.hold else None,
+        ends,
         {name: float(term) + 0.0 for name, term in growth.terms.items()},
         TOO_CLOSE if close else str(verdicts(math.nan if r0 is None else r0, rate)),
         published,
-        tuple(warnings),
+        (*warnings, *growth.warnings),
     )
 
 

@@ -3,12 +3,13 @@
 import os
 from argparse import Namespace
 
-from hivdash.analysis import fitting, noise_fit
 from hivdash.cli.terminal import assignments, print_json, print_table, progress_bar, remark
 from hivdash.data.bundled import PAKISTAN_CREDIT
 from hivdash.data.reader import read_table
 from hivdash.data.table import Table
 from hivdash.errors import InputError
+from hivdash.papers.fbm import noise_fit
+from hivdash.papers.levy import fitting
 
 
 def _read(options: Namespace, paths: list[str]) -> Table:

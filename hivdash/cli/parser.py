@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import NoReturn
 
-from hivdash.analysis.fitting import DEFAULT_STARTS
 from hivdash.cli import files, scenarios, servers
 from hivdash.errors import InputError, quoted
+from hivdash.papers.levy.fitting import DEFAULT_STARTS
 from hivdash.version import __version__
 
 

@@ -3,15 +3,15 @@
 import textwrap
 from argparse import Namespace
 
-from hivdash.analysis import audit as audits
 from hivdash.analysis import maps, simulation, tables
-from hivdash.analysis.audit.finding import show
 from hivdash.analysis.plain import plain
 from hivdash.analysis.sweeps import slider_span
 from hivdash.analysis.thresholds import thresholds as find_thresholds
 from hivdash.cli.terminal import assignments, print_json, print_table, progress_bar, remark
 from hivdash.errors import InputError, quoted
 from hivdash.models import all_models, model_named
+from hivdash.papers import audit as audits
+from hivdash.papers.finding import show
 from hivdash.scenarios import Scenario, from_values, load, preset_values
 
 

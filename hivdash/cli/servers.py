@@ -22,7 +22,7 @@ def serve(options: Namespace) -> None:
 
         from hivdash.web.app import create_app
         from hivdash.web.server.results import request_threads
-        from hivdash.web.settings import MOST_BODY_BYTES
+        from hivdash.web.server.settings import MOST_BODY_BYTES
 
         app = create_app()
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(options.host, options.host)

@@ -24,6 +24,10 @@ _GAPS = {
     "..",
     "...",
 }
+#: Cells that can be read only one way decide, if they are this share of those that cannot.
+_DECISIVE_SHARE = 0.1
+#: Had the mark been decimal, this many cells would not all have three digits after it.
+_TOO_MANY_FOR_CHANCE = 10
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -84,24 +88,27 @@ def decimal_mark(
             votes[readings[0]] += 1
         elif readings:
             unclear.append((row, cell))
-    if not unclear or 10 * max(votes.values()) >= len(unclear):
+    if not unclear or max(votes.values()) >= _DECISIVE_SHARE * len(unclear):
         return max(votes, key=votes.__getitem__)
 
     # Every such cell has one mark and three digits after it, like 17,018.
     row, cell = unclear[0]
     mark, other = (".", ",") if "." in cell else (",", ".")
     usual = {",": ".", ";": ","}.get(delimiter or "")
+    decimal = None
     if any(votes.values()):
-        decimal = mark if votes[mark] and not votes[other] and not counts else None
-        decimal = other if votes[other] and not votes[mark] else decimal
+        if not votes[mark]:
+            decimal = other
+        elif not votes[other] and not counts:
+            decimal = mark
     elif usual == ".":
         decimal = "."
-    elif bare and len(unclear) >= 10:  # Had the mark been decimal, lengths would vary.
+    elif bare and len(unclear) >= _TOO_MANY_FOR_CHANCE:
         decimal = other
-    elif counts:
-        decimal = other if (usual or ".") == other else None
     else:
-        decimal = mark if (usual or ".") == mark else None
+        likely = other if counts else mark
+        if likely == (usual or "."):
+            decimal = likely
     if decimal is None:
         raise InputError(
             f"Row {row}: {quoted(cell)} could be {to_number(cell, other):.15g} or "

@@ -92,7 +92,7 @@ def kernel_folder() -> Path:
     inlines; the name covers those. numba itself keys entries on the processor.
     """
     digest = hashlib.sha256(f"{numba.__version__} {Path(__file__).parent}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     name = f"kernels-{digest.hexdigest()[:16]}"
     chosen = os.environ.get("HIVDASH_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")

@@ -7,7 +7,7 @@ import numpy as np
 from hivdash.models import sia
 from hivdash.schema import common
 from hivdash.schema.common import start
-from hivdash.schema.model import Model, Preset, Rule, Values
+from hivdash.schema.model import WHOLE_PEOPLE, Headline, Model, Preset, Rule, Values
 from hivdash.schema.parameter import Group, Parameter, Range, Value
 from hivdash.systems.chain import ChainSystem
 
@@ -54,7 +54,7 @@ def published(p: Values, model: ChainSystem) -> dict[str, Any]:
 
 def _rate_noise(key: str, symbol: str, name: str) -> Parameter:
     return Parameter(f"sigma_{key}", symbol, f"Noise on {name}", group=Group.NOISE, unit="√year",
-                     slider=(0, 4), assumed=True,
+                     slider=(0, 4), assumed=True, is_noise=True,
                      help="Gamma noise that makes this rate act in bursts, keeping its mean.",
                      )  # fmt: skip
 
@@ -123,6 +123,8 @@ limit $\Delta t \to 0$ is sampled exactly. $R_0 = \tau c/(\mu + \delta)$.
     showcase="noisy-village",
     system=system,
     published=published,
+    can=WHOLE_PEOPLE,
+    headlines=[Headline("early_extinction", "Early fade-out", is_share=True)],
     map_axes=("tau", "delta"),
     rules=[
         Rule(

@@ -39,6 +39,8 @@ def system(p: Values) -> StagedSystem:
             p.hurst,
             p.start_death_rate,
             "μ_d(t)",
+            name="The AIDS death rate",
+            remedy="lower its noise (sigma_death) or raise its mean (death_mean)",
         ),
         infectivity={
             "asymptomatic": p.contacts * p.beta,
@@ -60,7 +62,8 @@ def published(p: Values, _: StagedSystem) -> dict[str, Any]:
 PARAMETERS = [
     common.NOISE_SCALE,
     Parameter("sigma_death", "σ_d", "Noise on AIDS deaths", group=Group.NOISE, slider=(0, 0.3),
-              unit="1/year¹⁺ᴴ", assumed=True, help="How hard the AIDS death rate is pushed."),
+              unit="1/year¹⁺ᴴ", assumed=True, is_noise=True,
+              help="How hard the AIDS death rate is pushed."),
     Parameter("hurst", "H", "Memory", group=Group.NOISE, slider=(0.5, 0.99), assumed=True,
               valid=Range(0.5, 1, open_high=True),
               help="The Hurst exponent: 0.5 has no memory, and near 1 a push lasts for ages."),

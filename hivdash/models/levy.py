@@ -91,6 +91,7 @@ def _jump_parameters(name: str) -> list[Parameter]:
     mark, title = CHANNELS[name], name.capitalize()
     return [
         rate(f"jump_rate_{name}", f"λ_{mark}", f"{title} shocks", (0, 6), group=Group.JUMPS,
+             is_noise=True,
              help="How many of these sudden shocks strike in a year, on average."),
         Parameter(f"jump_size_{name}", f"h_{mark}", f"{title} shock size", group=Group.JUMPS,
                   slider=(-0.9, 1.5), valid=Range(-1, open_low=True),
@@ -121,7 +122,8 @@ def _beta(stage: str, symbol: str, who: str, most: float) -> Parameter:
 PARAMETERS = [
     common.NOISE_SCALE,
     Parameter("sigma_common", "σ₀", "Common noise", unit="1/√year", slider=(0, 1.5),
-              group=Group.NOISE, help="Random swings that move every stage at once."),
+              group=Group.NOISE, is_noise=True,
+              help="Random swings that move every stage at once."),
     *(stage_noise(stage.key, symbol, who, 1.2) for stage, symbol, who in zip(
         STAGES, ("σ_S", "σ_a", "σ_c", "σ_s", "σ_u", "σ_A"),
         ("susceptibles", "acute", "chronic", "suppressed", "unsuppressed", "AIDS"), strict=True)),

@@ -61,7 +61,8 @@ _NEEDLES_ARE_USED = "R0 is undefined if needles are never cleared"
 PARAMETERS = [
     common.NOISE_SCALE,
     Parameter("sigma_infection", "v̄", "Noise on infection", group=Group.NOISE, unit="1/√day",
-              slider=(0, 0.1), help="Random swings in the rate at which sharing infects."),
+              slider=(0, 0.1), is_noise=True,
+              help="Random swings in the rate at which sharing infects."),
     common.CALCULUS,
     _chance("bleaching", "ξ", "Bleaching", (0, 1),
             "The share of people who bleach their equipment after use."),

@@ -123,6 +123,7 @@ def stage_noise(stage: str, symbol: str, who: str, most: float = 1.5, **options:
         unit="1/√year",
         slider=(0, most),
         help="Random swings in proportion to the number of people in this stage alone.",
+        is_noise=True,
         **options,
     )
 

@@ -49,6 +49,32 @@ class Rule(NamedTuple):
     requirement: str
 
 
+class Headline(NamedTuple):
+    """A published quantity that stands beside the verdict."""
+
+    key: str
+    name: str
+    is_share: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Abilities:
+    """What a model can do. The defaults suit a `StagedSystem`."""
+
+    #: It counts whole people, so an infection can end by chance.
+    whole_people: bool = False
+    #: Its system gives a growth rate.
+    growth_rate: bool = True
+    #: Its system gives closed bounds on that rate, which spare maps most of their sampling.
+    growth_bounds: bool = True
+    #: `system` and `published` accept arrays, so that a map is one call and not one for each cell.
+    arrays: bool = True
+
+
+#: A finite population has no growth rate: its infection always ends.
+WHOLE_PEOPLE = Abilities(whole_people=True, growth_rate=False, growth_bounds=False)
+
+
 def _nothing_more(_values: Values, _system: Any) -> Mapping[str, Any]:
     return {}
 
@@ -86,6 +112,8 @@ class Model:
     #: The stages are shares of a population, not head counts.
     is_share: bool = False
     order: int = 100
+    can: Abilities = field(default=Abilities())
+    headlines: Sequence[Headline] = field(default=())
 
     @cached_property
     def by_key(self) -> dict[str, Parameter]:
@@ -100,13 +128,15 @@ class Model:
 
     @property
     def counts_whole_people(self) -> bool:
-        """A chain, as opposed to a differential equation."""
-        return "calculus" not in self.by_key
+        return self.can.whole_people
 
     @property
     def has_growth_rate(self) -> bool:
-        """A finite chain has none: its infection always ends."""
-        return not self.counts_whole_people
+        return self.can.growth_rate
+
+    @cached_property
+    def noise_keys(self) -> tuple[str, ...]:
+        return tuple(key for key, each in self.by_key.items() if each.is_noise)
 
     @property
     def units_per_year(self) -> float:

@@ -74,6 +74,8 @@ class Parameter:
     assumed: bool = False
     #: Why the valid range is what it is, where that is not obvious.
     because: str = ""
+    #: It is the strength of a source of noise, which 0 turns off.
+    is_noise: bool = False
 
     @property
     def allowed(self) -> str:

@@ -1,1 +1,1 @@
-"""The three kinds of dynamics that models are made from, behind one interface: `System`."""
+"""The kinds of dynamics that models are made from, behind one interface: `System`."""

@@ -2,12 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hivdash.arrays import Array, Cells, Floats
 from hivdash.engine.run import INTERVALS, SCHEMES, Run
+
+#: Stands in for any larger count, which may be infinite, so that the limits can refuse it.
+TOO_MANY_STEPS = 1e15
+#: A step that divides the horizon but for rounding must not cost one step more.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -23,8 +28,8 @@ class Sampling:
     def run(self, substeps: int) -> Run:
         """With the user's step, shortened to land on the output times, if there is one."""
         if self.dt is not None:
-            needed = min(self.horizon / (INTERVALS * self.dt), 1e15)  # Finite, to be refused.
-            substeps = max(1, math.ceil(needed * (1 - 1e-12)))
+            needed = min(self.horizon / (INTERVALS * self.dt), TOO_MANY_STEPS)
+            substeps = max(1, math.ceil(needed * (1 - _ROUNDING)))
         return Run(self.horizon, self.level, self.seed, SCHEMES[self.scheme], substeps)
 
 
@@ -78,10 +83,27 @@ class Growth:
 
     terms: Mapping[str, float]
     error: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     @property
     def rate(self) -> float:
         return sum(self.terms.values())
+
+
+_TERM_NAMES = {
+    "deterministic": "Without noise",
+    "stratonovich": "Stratonovich term",
+    "common": "Common noise",
+    "own": "Own-stage noise",
+    "infection": "Noise on infection",
+    "susceptibles": "Swings in susceptibles",
+    "slower_stages": "Calmer stages take over",
+}
+
+
+def term_name(term: str) -> str:
+    """A key of `Growth.terms`, in words."""
+    return _TERM_NAMES.get(term) or f"{term.removeprefix('jumps:').capitalize()} shocks"
 
 
 @dataclass(frozen=True)
@@ -135,13 +157,25 @@ class System(ABC):
     @abstractmethod
     def arrows(self) -> list[Arrow]: ...
 
-    def growth_bounds(self) -> Bounds | None:
-        """None for a system without a growth rate."""
-        return None
+    def growth_bounds(self) -> Bounds:
+        """Asked only of a model that declares `growth_bounds`."""
+        raise NotImplementedError
 
-    def growth(self, seed: int, effort: float = 1.0) -> Growth | None:
-        """`effort` scales the amount of sampling."""
-        return None
+    def growth(self, seed: int, effort: float = 1.0) -> Growth:
+        """Asked only of a model that declares `growth_rate`. `effort` scales the sampling."""
+        raise NotImplementedError
+
+    def why_r0_is_undefined(self) -> str:
+        return "some infectious stage is never left"
+
+    def path_warnings(self, sampling: Sampling, shares: Mapping[str, float]) -> Iterator[str]:
+        """What a user must know about a simulation, from the means of its `Batch.shares`."""
+        if share := shares.get("clipped", 0.0):
+            yield (
+                f"Scheme {sampling.scheme} stepped out of range on {100 * share:.3g}% of paths, "
+                "and a negative state was set to 0 (or a share above 1 to 1). Use a smaller dt, or "
+                "scheme auto, which needs no clipping."
+            )
 
     def jump_times(self, sampling: Sampling, path: int) -> dict[str, Floats]:
         return {}

@@ -5,34 +5,59 @@ import json
 import logging
 import secrets
 import threading
+from html import escape
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from dash import Dash
-from flask import Flask, request
+import dash
+from dash import Dash, html
+from flask import Flask, Response, request
 
+from hivdash import papers
 from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError
 from hivdash.models import all_models
 from hivdash.scenarios import scenario
-from hivdash.web import map_job, workbench
-from hivdash.web.figures.palette import DARK
-from hivdash.web.frames import frame
-from hivdash.web.pages import audit, fit, noise_estimate, router
-from hivdash.web.routes import routes
+from hivdash.web.pages import audit, home, lessons, model
 from hivdash.web.server import http
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.jobs import LocalJobs
 from hivdash.web.server.results import Results, source_fingerprint
+from hivdash.web.server.services import Services
+from hivdash.web.server.settings import Settings
 from hivdash.web.server.shared_store import SharedStore
-from hivdash.web.services import Services
-from hivdash.web.settings import Settings
-from hivdash.web.state import PageState
+from hivdash.web.ui.figures.palette import DARK
+from hivdash.web.workbench import layout as workbench
+from hivdash.web.workbench import map_job, site
+from hivdash.web.workbench.frames import frame
+from hivdash.web.workbench.routes import routes
+from hivdash.web.workbench.state import PageState
 
 _PACKAGE = Path(__file__).parents[1]
 #: Inside the package once installed from a wheel, beside it in a checkout.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+_HEAD = """<title>{title}</title>
+    <meta name="description" content="{description}">
+    <meta property="og:title" content="{title}">
+    <meta property="og:description" content="{description}">
+    <meta property="og:type" content="website">"""
+
+
+class _Site(Dash):
+    """Dash Pages gives every address the app's own title, and status 200."""
+
+    def index(self, *arguments: Any, **keywords: Any) -> Any:
+        about = site.about_path(request.path)
+        head = _HEAD.format(
+            title=escape((about or site.MISSING).full_title),
+            description=escape((about or site.MISSING).description),
+        )
+        page = super().index(*arguments, **keywords).replace("[[head]]", head, 1)
+        return Response(page, 200 if about else 404, mimetype="text/html")
+
+    def strip_relative_path(self, path: str | None) -> str:
+        return site.within_site(path or "")
 
 
 def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -> Dash:
@@ -53,10 +78,12 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
 
     # The folder's name changes with its content, so browsers may keep its files for good.
     assets = f"assets/{source_fingerprint(ASSETS, '*')}"
-    app = Dash(
+    app = _Site(
         __name__,
         server=server,  # type: ignore[arg-type]
-        title="hivdash",
+        use_pages=True,
+        pages_folder="",
+        include_pages_meta=False,
         update_title=None,
         assets_folder=str(ASSETS),
         assets_url_path=assets,
@@ -70,9 +97,12 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
         enable_mcp=False,
         add_log_handler=False,
     )
-    app.layout = router.root()
-    for module in (router, workbench, map_job, fit, audit, noise_estimate):
-        module.register(app)
+    app.layout = html.Div([dash.page_container, html.Div(className="connection", role="status")])
+    of_papers = [*papers.modules_called("tabs"), *papers.modules_called("page")]
+    for module in (home, model, audit, lessons, workbench, map_job, *of_papers):
+        if hasattr(module, "register"):
+            module.register(app)
+    site.register_missing()
     if warm_presets:
         threading.Thread(target=_warm_presets, args=[server], daemon=True).start()
     return app

@@ -7,8 +7,8 @@ from hivdash.analysis import scans
 from hivdash.analysis.maps import Grid
 from hivdash.analysis.sweeps import Sweep, slider_span
 from hivdash.models import all_models
-from hivdash.web.figures.threshold_map import zero_line
-from hivdash.web.state import PageState
+from hivdash.web.ui.figures.threshold_map import zero_line
+from hivdash.web.workbench.state import PageState
 
 
 @pytest.mark.parametrize("model", all_models())

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import hivdash
-from hivdash.analysis.death_rate import death_rate_paths
 from hivdash.data.bundled import pakistan
+from hivdash.papers.fbm.death_rate import death_rate_paths
 from tests.support.processes import wait_until
 
 RESULTS = "#fit-results"

@@ -7,9 +7,9 @@ from selenium.webdriver import ActionChains, Keys
 import hivdash
 from hivdash.models import all_models
 from hivdash.web.app import create_app
-from hivdash.web.settings import Settings
-from hivdash.web.views import views_of
-from hivdash.web.words import number
+from hivdash.web.server.settings import Settings
+from hivdash.web.ui.words import number
+from hivdash.web.workbench.tabs import tabs_of
 from tests.support.browser import Visitor
 from tests.support.processes import wait_until
 
@@ -67,7 +67,7 @@ def test_a_page_has_every_control_fits_the_screen_and_follows_a_drag(visitor, mo
 def test_every_tab_opens(visitor, model):
     visitor.open(f"/{model}?paths=128")
     seen = set()
-    for tab in views_of(model):
+    for tab in tabs_of(model):
         visitor.click(f'[data-tab="{tab}"]')
         assert f"tab={tab}" in visitor.driver.current_url and not visitor.alerts()
         text = visitor.text("#tab")

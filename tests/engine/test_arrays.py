@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg
 
 from hivdash.engine import metzler
-from hivdash.engine.ranks import at_ranks
+from hivdash.engine.kernels.ranks import at_ranks
 from hivdash.engine.threads import in_order, using_threads
 
 

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from hivdash.engine import fractional, lane_math, streams
 from hivdash.engine.jit import inlined
-from hivdash.engine.jumps import jump_times
-from hivdash.engine.lanes import WIDTH, load, store
+from hivdash.engine.kernels import fractional
+from hivdash.engine.kernels.jumps import jump_times
+from hivdash.engine.simd import lane_math, streams
+from hivdash.engine.simd.lanes import WIDTH, read, write
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +60,7 @@ def test_lane_functions_are_good_to_single_precision(ours, theirs, points):
     @inlined
     def apply(given, out):
         for row in range(len(given) // WIDTH):
-            store(out, row, ours(load(given, row)))
+            write(out, row, ours(read(given, row)))
 
     given = points.astype(np.float32)
     out = np.empty_like(given)

@@ -7,8 +7,10 @@ import pytest
 from pytest import approx
 
 import hivdash
-from hivdash.analysis import death_rate, scans, three_stages
+from hivdash.analysis import scans
 from hivdash.models import all_models
+from hivdash.papers.fbm import death_rate
+from hivdash.papers.sia import three_stages
 from tests.support.scenarios import FIXTURES
 
 

@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import hivdash
-from hivdash.web.addresses import page_state
 from hivdash.web.lessons import library
 from hivdash.web.lessons.numbers import fill_in
+from hivdash.web.workbench.addresses import page_state
 from tests.promises import surface
 from tests.support.processes import ROOT, environment
 from tests.support.scenarios import FIXTURES

@@ -6,7 +6,7 @@ from scipy import stats
 
 import hivdash
 from hivdash.analysis.simulation import final_states
-from hivdash.systems.needle_laws import stationary_density
+from hivdash.systems.needle.laws import stationary_density
 
 PATHS = 40_000
 

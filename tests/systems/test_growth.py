@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import hivdash
-from hivdash.analysis.audit.finding import late_slope
+from hivdash.papers.finding import late_slope
 from tests.support.scenarios import only_noise
 
 

@@ -10,6 +10,7 @@ from benchmarks.accuracy import score
 from hivdash.analysis.simulation import prepare
 from hivdash.analysis.warmup import warm_kernels
 from hivdash.engine.jit import KERNELS
+from hivdash.engine.kernels import lyapunov
 from hivdash.models import all_models
 from tests.support.scenarios import STAGED, random_scenario
 
@@ -30,9 +31,16 @@ def test_states_are_finite_and_not_negative_and_growth_is_within_its_bounds(mode
         result = hivdash.thresholds(case)
         json.dumps(result.to_dict(), allow_nan=False)
         if result.growth_rate_bounds:
-            # The terms are summed before the rate is held to its bounds, so this can fail.
+            # Only the rate is held to its bounds. Its terms are as they were sampled.
             low, high = result.growth_rate_bounds
             assert low - 1e-9 <= sum(result.growth_rate_terms.values()) <= high + 1e-9, case
+
+
+@pytest.mark.parametrize("wild", [-1e6, 1e6])
+def test_a_sampler_that_leaves_the_bounds_would_be_caught(monkeypatch, wild):
+    monkeypatch.setattr(lyapunov, "averages", lambda *_, **__: np.full((2, 64), wild))
+    with pytest.raises(AssertionError):
+        test_states_are_finite_and_not_negative_and_growth_is_within_its_bounds("seita")
 
 
 def test_prevalence_stays_strictly_inside_zero_and_one():

@@ -3,7 +3,7 @@ import pytest
 
 import hivdash
 from hivdash.models import all_models
-from hivdash.web.words import number, percent, short
+from hivdash.web.ui.words import number, percent, short
 from tests.support.figures import by_name, unpacked, validate
 
 PRESETS = [(name, preset) for name, model in all_models().items() for preset in model.presets]

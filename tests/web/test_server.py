@@ -11,13 +11,13 @@ from flask import Flask
 
 from hivdash import InputError, using_threads
 from hivdash.engine.threads import in_order
-from hivdash.web import routes, views
-from hivdash.web.addresses import page_state
 from hivdash.web.app import create_app
-from hivdash.web.server.admission import BusyError, Gate, Lane
+from hivdash.web.server.admission import BusyError, Gate, Priority
 from hivdash.web.server.cache_backend import TieredCache
 from hivdash.web.server.results import Results
-from hivdash.web.settings import Settings
+from hivdash.web.server.settings import Settings
+from hivdash.web.workbench import routes, tabs
+from hivdash.web.workbench.addresses import page_state
 from tests.support.figures import contents
 
 
@@ -51,7 +51,7 @@ def test_many_visitors_asking_at_once_cause_one_computation(fails):
     def ask(_):
         with server.app_context():
             try:
-                return results.get("kind", "same", Lane.LIVE, compute)
+                return results.get("kind", "same", Priority.LIVE, compute)
             except InputError as error:
                 return str(error)
 
@@ -60,12 +60,12 @@ def test_many_visitors_asking_at_once_cause_one_computation(fails):
     assert len(calls) == 1
 
 
-def holding(gate, lane):
+def holding(gate, priority):
     """A thread that keeps a turn until the returned event is set."""
     entered, done = threading.Event(), threading.Event()
 
     def hold():
-        with gate.turn(lane):
+        with gate.turn(priority):
             entered.set()
             done.wait(10)
 
@@ -77,13 +77,13 @@ def holding(gate, lane):
 def test_heavy_work_waits_for_heavy_work_only_and_sampled_layers_give_way_first():
     with using_threads(2):
         gate = Gate()
-    heavy = holding(gate, Lane.HEAVY)
-    with pytest.raises(BusyError), gate.turn(Lane.HEAVY):
+    heavy = holding(gate, Priority.HEAVY)
+    with pytest.raises(BusyError), gate.turn(Priority.HEAVY):
         pass
-    live = holding(gate, Lane.LIVE)
-    with pytest.raises(BusyError), gate.turn(Lane.SPARE):
+    live = holding(gate, Priority.LIVE)
+    with pytest.raises(BusyError), gate.turn(Priority.SPARE):
         pass
-    holding(gate, Lane.VIEW).set()
+    holding(gate, Priority.TAB).set()
     heavy.set()
     live.set()
 
@@ -91,11 +91,11 @@ def test_heavy_work_waits_for_heavy_work_only_and_sampled_layers_give_way_first(
 def test_sampling_stands_still_for_one_slider_and_gives_up_for_a_crowd():
     with using_threads(2):
         gate = Gate()
-    live = holding(gate, Lane.LIVE)
+    live = holding(gate, Priority.LIVE)
     threading.Timer(0.02, live.set).start()
     gate.give_way()
     assert live.is_set()
-    crowd = [holding(gate, Lane.LIVE) for _ in range(2)]
+    crowd = [holding(gate, Priority.LIVE) for _ in range(2)]
     with pytest.raises(BusyError):
         gate.give_way()
     for each in crowd:
@@ -109,10 +109,10 @@ def test_heavy_work_stands_aside_only_while_sliders_need_every_core(
     with using_threads(2):
         gate = Gate()
     monkeypatch.setattr(time, "thread_time", itertools.count().__next__)  # A second a batch.
-    crowd = [holding(gate, Lane.LIVE) for _ in range(sliders)]
+    crowd = [holding(gate, Priority.LIVE) for _ in range(sliders)]
     leaving = threading.Timer(1, crowd[0].set)
     leaving.start()
-    with gate.turn(Lane.HEAVY):
+    with gate.turn(Priority.HEAVY):
         assert list(in_order(threading.Event.is_set, crowd[:1])) == [stands_aside]
     leaving.cancel()
     for each in crowd:
@@ -122,10 +122,10 @@ def test_heavy_work_stands_aside_only_while_sliders_need_every_core(
 def test_heavy_work_finishes_though_the_sliders_never_rest():
     with using_threads(2):
         gate = Gate()
-    crowd = [holding(gate, Lane.LIVE) for _ in range(2)]
-    with gate.turn(Lane.HEAVY):
+    crowd = [holding(gate, Priority.LIVE) for _ in range(2)]
+    with gate.turn(Priority.HEAVY):
         assert list(in_order(abs, range(20))) == list(range(20))
-    assert gate._queues[Lane.LIVE].present == 2
+    assert gate._queues[Priority.LIVE].present == 2
     for each in crowd:
         each.set()
 
@@ -165,7 +165,7 @@ def test_the_limit_on_paths_must_leave_room_for_the_presets():
         Settings.from_environment({"HIVDASH_MAX_PATHS": "500"})
     settings = Settings.from_environment({"HIVDASH_MAX_PATHS": "1024"})
     with create_app(settings, warm_presets=False).server.app_context():
-        text, _ = contents(views.show(page_state("sia", "tab=disease-free")))
+        text, _ = contents(tabs.show(page_state("sia", "tab=disease-free")))
     assert "1,024 paths without infection" in text
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from hivdash.models import all_models
-from hivdash.web import addresses, views
-from hivdash.web.state import PageState
+from hivdash.web.workbench import addresses, tabs
+from hivdash.web.workbench.state import PageState
 from tests.support.figures import by_name, contents, unpacked, validate
 from tests.support.scenarios import random_scenario
 
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("serving")
 
 
 def show(model, query):
-    return contents(views.show(addresses.page_state(model, query)))
+    return contents(tabs.show(addresses.page_state(model, query)))
 
 
 @pytest.mark.parametrize("model", all_models())
@@ -36,8 +36,8 @@ def test_every_tab_copes_with_presets_edge_cases_and_random_sliders(model):
             default.replace(denominator="fixed", calculus="stratonovich"),
         ]
     for case in cases:
-        for tab in views.views_of(model):
-            text, figures = contents(views.show(PageState(case.replace(paths=32), {"tab": tab})))
+        for tab in tabs.tabs_of(model):
+            text, figures = contents(tabs.show(PageState(case.replace(paths=32), {"tab": tab})))
             assert text and not re.search(r"\b(nan|inf|None)\b", text), (case, tab)
             for figure in figures if case is default else ():
                 validate(figure)

@@ -4,7 +4,7 @@ from dash import html
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
-from hivdash.web.components import Component, rich
+from hivdash.web.ui.components import Component, rich
 
 _PARSER = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 

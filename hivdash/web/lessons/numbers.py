@@ -5,24 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hivdash import papers
 from hivdash.analysis import scans
-from hivdash.analysis.fitting import published_fit
 from hivdash.analysis.sweeps import Sweep, sweepable
 from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
-from hivdash.web import services
-from hivdash.web.server.admission import Lane
-from hivdash.web.state import PageState
-from hivdash.web.words import number, percent, short, years
+from hivdash.web.server import services
+from hivdash.web.server.admission import Priority
+from hivdash.web.ui.words import number, percent, short, years
+from hivdash.web.workbench.state import PageState
 
 _PLACEHOLDER = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
 _OF_LOAD = ("deterministic", "mean", "median", "q05", "q95")
-
-_OF_FIT: dict[str, Callable[[], str]] = {
-    "r0": lambda: number(published_fit().r0),
-    "r2": lambda: number(min(each.r2 for each in published_fit().metrics.values()), 3),
-    "mape": lambda: f"{max(each.mape for each in published_fit().metrics.values()):.1f}%",
-}
 
 
 def _first(crossings: list[scans.Crossing]) -> str:
@@ -38,12 +32,17 @@ def _mean_wait(case: Scenario) -> str:
     return years(case.spec, exact.mean_time) if exact else "not solved exactly"
 
 
+def _at_horizon(case: Scenario, summary: str, stage: str) -> str:
+    series = services.simulation(case, stages=bool(stage)).series[stage or "load"]
+    return number(getattr(series, summary)[-1])
+
+
 def _recipe(text: str, base: Scenario | None) -> Callable[[], str]:
     """Checks a placeholder at once, and returns the slow part."""
     name, *changes = text.split() or [""]
     kind, _, detail = name.partition(":")
-    if kind == "fit" and detail in _OF_FIT:
-        return _OF_FIT[detail]
+    if name in (of_papers := papers.gathered("page", "LESSON_NUMBERS")):
+        return of_papers[name]
     if base is None or not all("=" in change for change in changes):
         raise InputError(f"{quoted(text)} must be NAME KEY=VALUE …, in a step on a model's page.")
     case = base.replace(**{key: value for key, _, value in (c.partition("=") for c in changes)})
@@ -57,16 +56,13 @@ def _recipe(text: str, base: Scenario | None) -> Callable[[], str]:
             "enough": lambda: _found(scans.least_control(case, detail)),
         }[kind]
     if name in (*closed, *growth, "growth_rate_deterministic"):
-        form = percent if name == "early_extinction" else number
+        is_share = any(each.is_share for each in case.spec.headlines if each.key == name)
+        form = percent if is_share else number
         return lambda: form(getattr(services.thresholds_of(case), name))
     if name in ("below", "reached"):
         return lambda: percent(getattr(services.simulation(case).extinction, name)[-1])
     if kind in _OF_LOAD and detail in ("", *(stage.key for stage in case.spec.stages)):
-        return lambda: number(
-            getattr(services.simulation(case, stages=bool(detail)).series[detail or "load"], kind)[
-                -1
-            ]
-        )
+        return lambda: _at_horizon(case, kind, detail)
     if name == "mean_wait":
         return lambda: _mean_wait(case)
     if name in case.spec.sweepable:
@@ -82,6 +78,6 @@ def check_placeholders(text: str, page: PageState | None) -> None:
 def fill_in(text: str, case: Scenario | None) -> str:
     def computed(match: re.Match[str]) -> str:
         identity = f"{match[1]} {case.key() if case else ''}"
-        return services.cached("number", identity, Lane.VIEW, lambda: _recipe(match[1], case)())
+        return services.cached("number", identity, Priority.TAB, lambda: _recipe(match[1], case)())
 
     return _PLACEHOLDER.sub(computed, text)

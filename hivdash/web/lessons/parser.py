@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 
+from hivdash import papers
 from hivdash.errors import InputError, quoted
-from hivdash.scenarios import parameter_named
-from hivdash.web.addresses import page_state
+from hivdash.scenarios import links, parameter_named
 from hivdash.web.lessons.numbers import check_placeholders
-from hivdash.web.state import PANELS, PageState
+from hivdash.web.workbench.addresses import page_state
+from hivdash.web.workbench.state import PANELS, PageState
 
 _PARTS = ("predict", "try", "explain")
 _SETTING = re.compile(r"^[ \t]*(page|sliders|panels)[ \t]*:(.*)$", re.IGNORECASE | re.MULTILINE)
@@ -18,7 +18,7 @@ _SETTING = re.compile(r"^[ \t]*(page|sliders|panels)[ \t]*:(.*)$", re.IGNORECASE
 class Step:
     title: str
     address: str
-    #: None for the fit page.
+    #: None for a page that is not a model's.
     page: PageState | None
     sliders: tuple[str, ...]
     panels: tuple[str, ...]
@@ -78,18 +78,14 @@ def _step(title: str, body: str) -> Step:
         raise InputError("a step needs '### Predict', '### Try' and '### Explain', once each.")
     settings = {key.casefold(): value.strip() for key, value in _SETTING.findall(opening)}
     if "page" not in settings:
-        raise InputError("a step needs a line such as 'page: /levy?preset=case-2'.")
+        raise InputError("a step needs a line 'page: LINK', with a link from the address bar.")
 
     def listed(key: str, default: str) -> tuple[str, ...]:
         words = settings.get(key, default).replace(",", " ").split()
         return tuple(dict.fromkeys(word for word in words if word != "none"))
 
-    try:
-        address = urlsplit(settings["page"])
-    except ValueError:
-        raise InputError(f"page is {quoted(settings['page'])}, which is not a link.") from None
-    name = address.path.rstrip("/").rpartition("/")[2]
-    page = None if name == "fit" else page_state(name, address.query)
+    name, query = links.page_and_query(settings["page"])
+    page = None if name in papers.gathered("page", "LESSON_PAGES") else page_state(name, query)
     sliders, panels = listed("sliders", "noise_scale"), listed("panels", "paths extinction")
     for key in sliders if page else ():
         assert page is not None
@@ -98,5 +94,5 @@ def _step(title: str, body: str) -> Step:
         raise InputError(f"panels has {quoted(min(unknown))}, but may have: {', '.join(PANELS)}.")
     check_placeholders(body, page)
     setting = _SETTING.sub("", opening).strip()
-    link = f"/{name}?{page.query()}" if page else "/fit"
+    link = page.address() if page else f"/{name}"
     return Step(title, link, page, sliders, panels, setting, *(parts[each] for each in _PARTS))

@@ -1,1 +1,1 @@
-"""A module for each kind of page: `layout` builds it, and `register` adds its callbacks."""
+"""A module for each kind of page. Its `register` adds it to Dash Pages."""

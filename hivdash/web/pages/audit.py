@@ -2,15 +2,16 @@
 
 from dash import Dash, html
 
-from hivdash.analysis.audit import Finding, audit
-from hivdash.analysis.audit.finding import show
 from hivdash.models import all_models
-from hivdash.web import deferred, services
-from hivdash.web.components import Component, paragraph, rich, table
-from hivdash.web.server.admission import Lane
+from hivdash.papers.audit import Finding, audit
+from hivdash.papers.finding import show
+from hivdash.web.server import services
+from hivdash.web.server.admission import Priority
+from hivdash.web.ui.components import Component, paragraph, rich, table
+from hivdash.web.workbench import deferred, site
 
 
-def layout() -> Component:
+def layout(_address: site.Address) -> Component:
     return html.Div(
         [
             html.H1("The papers, recomputed"),
@@ -41,7 +42,7 @@ def _table(findings: list[Finding], name: str) -> Component:
 
 
 def _findings(_request: object) -> list[Component]:
-    findings = services.cached("audit", "", Lane.HEAVY, lambda: audit(services.pakistan_fit))
+    findings = services.cached("audit", "", Priority.HEAVY, audit)
     agree, differ = ([each for each in findings if each.agrees == side] for side in (True, False))
     return [
         html.H2(f"What reproduces ({len(agree)})"),
@@ -58,3 +59,5 @@ def _findings(_request: object) -> list[Component]:
 
 def register(app: Dash) -> None:
     deferred.fill_with(app, "audit", _findings)
+    description = "The figures that five papers publish, beside the same figures recomputed."
+    site.register("audit", site.About("Audit of the papers", description), layout)

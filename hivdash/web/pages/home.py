@@ -1,14 +1,16 @@
 """The home page."""
 
-from dash import html
+from dash import Dash, html
 
-from hivdash import links
 from hivdash.models import all_models
-from hivdash.scenarios import scenario
+from hivdash.scenarios import links, scenario
 from hivdash.schema.model import Model
-from hivdash.web import controls, services, workbench
-from hivdash.web.components import Component, button
-from hivdash.web.state import PageState
+from hivdash.web.server import services
+from hivdash.web.ui import controls
+from hivdash.web.ui.components import Component, button
+from hivdash.web.workbench import layout as workbench
+from hivdash.web.workbench import site
+from hivdash.web.workbench.state import PageState
 
 _WHAT_IT_IS = (
     "An epidemic persists, the equations say, when each case causes more than one other: R₀ > 1. "
@@ -17,7 +19,7 @@ _WHAT_IT_IS = (
     "R₀ is still above 1: this is noise-induced extinction."
 )
 #: Weak enough that the infection persists, and the first drag ends it.
-OPENING = scenario("levy", noise_scale=0.08)
+_OPENING_NOISE = 0.08
 
 
 def _card(model: Model) -> Component:
@@ -32,14 +34,15 @@ def _card(model: Model) -> Component:
     )
 
 
-def layout() -> Component:
-    page = PageState(OPENING)
+def layout(_address: site.Address) -> Component:
+    first = next(iter(all_models().values()))
+    page = PageState(scenario(first.name, first.showcase, noise_scale=_OPENING_NOISE))
     pitch = [
         html.H1("Noise can end an epidemic that should persist"),
         html.P(_WHAT_IT_IS),
         html.Div(
             [
-                *controls.some_controls(OPENING.spec, ["noise_scale"]),
+                *controls.some_controls(first, ["noise_scale"]),
                 button("Play", "play", "Sweep the noise from zero upward"),
             ],
             className="panel try",
@@ -72,3 +75,8 @@ def layout() -> Component:
         ],
         className="home",
     )
+
+
+def register(_app: Dash) -> None:
+    description = "Drag a slider, and watch noise end an HIV epidemic whose R₀ is above 1."
+    site.register("", site.About("Noise-induced extinction in HIV models", description), layout)

@@ -2,14 +2,17 @@
 
 from pathlib import Path
 
-from dash import html
+from dash import Dash, html
 
-from hivdash.web import addresses, controls, deferred, services, workbench
-from hivdash.web.components import Component, alert, attributes, rich
+from hivdash import papers
 from hivdash.web.lessons import library, markdown
 from hivdash.web.lessons.numbers import fill_in
 from hivdash.web.lessons.parser import Lesson, Step
-from hivdash.web.pages import fit
+from hivdash.web.server import services
+from hivdash.web.ui import controls
+from hivdash.web.ui.components import Component, alert, attributes, rich
+from hivdash.web.workbench import addresses, deferred, site
+from hivdash.web.workbench import layout as workbench
 
 
 def _markdown(text: str, step: Step | None = None) -> Component:
@@ -17,33 +20,46 @@ def _markdown(text: str, step: Step | None = None) -> Component:
     return markdown.render(filled, services.href("/"))
 
 
-def glossary() -> Component:
+def _glossary(_address: site.Address) -> Component:
     text = Path(library.__file__).with_name("glossary.md").read_text(encoding="utf-8")
     return html.Div(_markdown(text), className="prose glossary")
 
 
-def layout(parts: list[str], query: str) -> tuple[str, Component] | None:
-    """A title and a page. None if there is no such lesson or step."""
-    lessons, problems = library.read_all(services.current().settings.lessons_dir)
-    if not parts:
-        return "Lessons", _index(lessons, problems)
-    lesson, place = lessons.get(parts[0]), parts[1] if len(parts) > 1 else "1"
-    if lesson is None or len(parts) > 2:
+def _library() -> tuple[dict[str, Lesson], list[str]]:
+    return library.read_all(services.current().settings.lessons_dir)
+
+
+def _places(lesson: Lesson) -> list[str]:
+    return [*(str(number + 1) for number in range(len(lesson.steps))), "questions"]
+
+
+def _about(path: list[str]) -> site.About | None:
+    """The path is a lesson's slug, and then a step if it is not the first."""
+    if len(path) not in (1, 2):
         return None
-    places = [*(str(number + 1) for number in range(len(lesson.steps))), "questions"]
-    if place not in places:
+    slug, place = [*path, "1"][:2]
+    lesson = _library()[0].get(slug)
+    if lesson is None or place not in _places(lesson):
         return None
+    if place == "questions":
+        return site.About(lesson.title, "Questions to check yourself with.")
+    return site.About(lesson.title, f"Step {place}: {lesson.steps[int(place) - 1].title}.")
+
+
+def _lesson(address: site.Address) -> Component:
+    slug, place = [*address.rest, "1"][:2]
+    lessons = _library()[0]
+    lesson, places = lessons[slug], _places(lessons[slug])
     steps = _steps(lesson, places, place)
     if place == "questions":
-        following = [*lessons.values(), None][list(lessons).index(lesson.slug) + 1]
-        return lesson.title, _questions(lesson, steps, following)
+        following = [*lessons.values(), None][list(lessons).index(slug) + 1]
+        return _questions(lesson, steps, following)
     index = places.index(place)
-    return lesson.title, _step(
-        lesson, index, steps, f"/lessons/{lesson.slug}/{places[index + 1]}", query
-    )
+    return _step(lesson, index, steps, f"/lessons/{slug}/{places[index + 1]}", address.query)
 
 
-def _index(lessons: dict[str, Lesson], problems: list[str]) -> Component:
+def _index(_address: site.Address) -> Component:
+    lessons, problems = _library()
     cards = [
         html.Div(
             [
@@ -125,8 +141,9 @@ def _step(lesson: Lesson, index: int, steps: Component, following: str, query: s
     ]
     sidebar = html.Aside(text, className="lesson-text stack", **attributes(aria_label="Lesson"))
     if step.page is None:
+        build = papers.gathered("page", "LESSON_PAGES")[step.address.lstrip("/")]
         return html.Div(
-            [sidebar, html.Div(fit.pakistan_summary(), className="content stack")],
+            [sidebar, html.Div(build(), className="content stack")],
             className="fit lesson",
         )
 
@@ -170,3 +187,10 @@ def _questions(lesson: Lesson, steps: Component, following: Lesson | None) -> Co
         ],
         className="prose stack",
     )
+
+
+def register(_app: Dash) -> None:
+    description = "Short lessons on noise and extinction: predict, move a slider, then read why."
+    site.register("lessons", site.About("Lessons", description), _index)
+    site.register_under("lessons", _about, _lesson)
+    site.register("glossary", site.About("Glossary", "Every term, in plain words."), _glossary)

@@ -1,17 +1,19 @@
 """The page of any model."""
 
-from dash import html
+from dash import Dash, html
 
-from hivdash.web import addresses, controls, deferred, views, workbench
-from hivdash.web.components import Component, attributes, button, select
-from hivdash.web.pages import noise_estimate
+from hivdash.models import all_models
+from hivdash.web.ui import controls
+from hivdash.web.ui.components import Component, attributes, button, select
+from hivdash.web.workbench import addresses, deferred, site, tabs
+from hivdash.web.workbench import layout as workbench
 
 _HEAD_COUNTS = "This noise multiplies head counts: it adds and removes people, with HIV or not. "
 _NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
 
 
-def layout(name: str, query: str) -> Component:
-    page, problems = addresses.read_link(name, query)
+def layout(address: site.Address) -> Component:
+    page, problems = addresses.read_link(address.section, address.query)
     spec = page.case.spec
     presets = {key: preset.title for key, preset in spec.presets.items()}
     chooser = [
@@ -36,21 +38,19 @@ def layout(name: str, query: str) -> Component:
         className="controls",
         **attributes(aria_label="Controls"),
     )
-    tabs = [
-        button(view.title, "tab", role="tab", **attributes(data_tab=key, aria_selected="false"))
-        for key, view in views.views_of(name).items()
+    listed = tabs.tabs_of(spec.name)
+    buttons = [
+        button(tab.title, "tab", role="tab", **attributes(data_tab=key, aria_selected="false"))
+        for key, tab in listed.items()
     ]
     first_screen = [
         workbench.verdict_panel(),
         workbench.messages(),
         workbench.panels(page),
         html.Div(className="comparison table"),
-        html.Div(tabs, role="tablist", className="tabs", **attributes(aria_label="More views")),
+        html.Div(buttons, role="tablist", className="tabs", **attributes(aria_label="More views")),
     ]
-    below = [
-        deferred.place("tab"),
-        *([noise_estimate.form()] if "estimate" in views.views_of(name) else []),
-    ]
+    below = [deferred.place("tab"), *(tab.form() for tab in listed.values() if tab.form)]
     content = [
         html.Div(first_screen, className="first-screen"),
         html.Div(
@@ -60,3 +60,9 @@ def layout(name: str, query: str) -> Component:
     return workbench.workbench(
         page, [sidebar, html.Div(content, className="content")], "full", problems
     )
+
+
+def register(_app: Dash) -> None:
+    for name, model in all_models().items():
+        about = site.About(model.title, f"{model.question} Drag a slider and see.")
+        site.register(name, about, layout, live=True)

@@ -18,11 +18,13 @@ class BusyError(Exception):
     """There is no room for this work now. The browser tries again."""
 
 
-class Lane(Enum):
+class Priority(Enum):
+    """Each has a queue of its own."""
+
     #: The four panels, at an ordinary size.
     LIVE = auto()
     #: Tabs, lessons and exports.
-    VIEW = auto()
+    TAB = auto()
     #: Anything much larger than a preset. It stands aside while sliders need every core.
     HEAVY = auto()
     #: Sampled map layers, which run only while nothing else wants to.
@@ -68,10 +70,10 @@ class Gate:
         self._cores = thread_count()
         half = max(1, self._cores // 2)
         self._queues = {
-            Lane.LIVE: _Queue(self._cores, 32, patience=1.5),
-            Lane.VIEW: _Queue(half + 1, 8, patience=2.0),
-            Lane.HEAVY: _Queue(half, 1, patience=0.5),
-            Lane.SPARE: _Queue(half, 1, patience=0.3),
+            Priority.LIVE: _Queue(self._cores, 32, patience=1.5),
+            Priority.TAB: _Queue(half + 1, 8, patience=2.0),
+            Priority.HEAVY: _Queue(half, 1, patience=0.5),
+            Priority.SPARE: _Queue(half, 1, patience=0.3),
         }
 
     @property
@@ -84,33 +86,33 @@ class Gate:
 
         A free core is not enough, since the two would still take turns at the interpreter lock.
         """
-        live = self._queues[Lane.LIVE]
+        live = self._queues[Priority.LIVE]
         if live.present >= max(2, self._cores) or not live.falls_below(1, _LONGEST_PAUSE):
             raise BusyError
 
     @contextlib.contextmanager
-    def turn(self, lane: Lane) -> Iterator[None]:
+    def turn(self, priority: Priority) -> Iterator[None]:
         """Wait briefly for a turn, or raise `BusyError`. Work that has one keeps it."""
         if _has_turn.get():
             yield
             return
-        live = self._queues[Lane.LIVE]
-        if lane is Lane.SPARE and live.present >= max(1, self._cores // 2):
+        live = self._queues[Priority.LIVE]
+        if priority is Priority.SPARE and live.present >= max(1, self._cores // 2):
             raise BusyError
-        with self._queues[lane].turn():
+        with self._queues[priority].turn():
             token = _has_turn.set(True)
             try:
-                with self._share(lane):
+                with self._share(priority):
                     yield
             finally:
                 _has_turn.reset(token)
 
-    def _share(self, lane: Lane) -> contextlib.AbstractContextManager[None]:
-        if lane is Lane.HEAVY:
+    def _share(self, priority: Priority) -> contextlib.AbstractContextManager[None]:
+        if priority is Priority.HEAVY:
             return in_background(self._standing_aside())
         # Only a live request with the machine to itself uses the pool, so the pool never
         # holds long work that a slider would have to wait behind.
-        alone = lane is Lane.LIVE and self._queues[Lane.LIVE].present == 1
+        alone = priority is Priority.LIVE and self._queues[Priority.LIVE].present == 1
         return using_threads(self._cores if alone else 1)
 
     def _standing_aside(self) -> Callable[[], None]:
@@ -119,7 +121,7 @@ class Gate:
         def pause() -> None:
             nonlocal resumed
             worked = time.thread_time() - resumed
-            self._queues[Lane.LIVE].falls_below(self._cores, _WAIT_PER_WORK * worked)
+            self._queues[Priority.LIVE].falls_below(self._cores, _WAIT_PER_WORK * worked)
             resumed = time.thread_time()
 
         return pause

@@ -15,7 +15,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from hivdash.errors import InputError
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.jobs import log_failure
-from hivdash.web.settings import MOST_BODY_BYTES
+from hivdash.web.server.settings import MOST_BODY_BYTES
 
 _log = logging.getLogger("hivdash")
 

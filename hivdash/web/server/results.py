@@ -13,7 +13,7 @@ from flask import Flask
 from flask_caching import Cache
 
 from hivdash.version import __version__
-from hivdash.web.server.admission import BusyError, Gate, Lane
+from hivdash.web.server.admission import BusyError, Gate, Priority
 from hivdash.web.server.cache_backend import TieredCache
 from hivdash.web.server.shared_store import SharedStore
 
@@ -54,7 +54,7 @@ class Results:
         self._followers = threading.BoundedSemaphore(_MOST_FOLLOWERS_OF_SLOW_WORK)
         self._lock = threading.Lock()
 
-    def get(self, kind: str, identity: str, lane: Lane, compute: Callable[[], T]) -> T:
+    def get(self, kind: str, identity: str, priority: Priority, compute: Callable[[], T]) -> T:
         """`identity` must say everything that the result depends on."""
         key = f"{self._prefix}:{kind}:{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
         if (value := self.cache.get(key)) is not None:
@@ -63,9 +63,9 @@ class Results:
             leads = key not in self._flights
             flight = self._flights.setdefault(key, Future())
         if not leads:
-            return cast(T, self._follow(flight, lane))
+            return cast(T, self._follow(flight, priority))
         try:
-            flight.set_result(self._lead(kind, key, lane, compute))
+            flight.set_result(self._lead(kind, key, priority, compute))
         except BaseException as error:
             flight.set_exception(error)
         finally:
@@ -73,9 +73,9 @@ class Results:
                 del self._flights[key]
         return cast(T, flight.result())
 
-    def _follow(self, flight: "Future[Any]", lane: Lane) -> Any:
+    def _follow(self, flight: "Future[Any]", priority: Priority) -> Any:
         """A follower holds a request thread, so only a few may wait for slow work."""
-        counted = lane is not Lane.LIVE
+        counted = priority is not Priority.LIVE
         if counted and not self._followers.acquire(blocking=False):
             raise BusyError
         try:
@@ -86,13 +86,13 @@ class Results:
             if counted:
                 self._followers.release()
 
-    def _lead(self, kind: str, key: str, lane: Lane, compute: Callable[[], Any]) -> Any:
+    def _lead(self, kind: str, key: str, priority: Priority, compute: Callable[[], Any]) -> Any:
         claim, deadline = f"{key}:claim", time.monotonic() + _PATIENCE
         while (theirs := self._claimed_elsewhere(claim)) and time.monotonic() < deadline:
             time.sleep(0.02)
         try:
             if (value := self.cache.get(key)) is None:
-                with self.gate.turn(lane):
+                with self.gate.turn(priority):
                     value = compute()
                 self.computed[kind] += 1
                 self.cache.set(key, value)

@@ -1,0 +1,368 @@
+"""Sample paths of the staged family: linear transfers, one incidence term, noise and jumps.
+
+`AUTO` is a symmetric splitting (weak order 2, Itô): half the transfers, half the incidence, the
+noise and jumps, then the halves again. Each piece keeps every stage positive. `EULER` (strong
+order 1/2) and `MILSTEIN` (strong order 1) are the papers' schemes, which set negative stages to 0.
+
+Brownian motion is drawn at the output times first and bridged between them, so a path keeps its
+shape whatever the step or the scheme.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hivdash.arrays import Array, Floats
+from hivdash.engine.jit import inlined, kernel
+from hivdash.engine.kernels.crossing import count_unreached, start_watch, watch_step
+from hivdash.engine.kernels.jumps import Channels, Clocks, apply_jumps, new_clocks, wind_clocks
+from hivdash.engine.kernels.ode import Drift
+from hivdash.engine.metzler import exponential
+from hivdash.engine.run import AUTO, INTERVALS, MILSTEIN, Run
+from hivdash.engine.simd.lane_math import exp, log
+from hivdash.engine.simd.lanes import (
+    WIDTH,
+    Lanes,
+    double,
+    first_lane,
+    maximum,
+    minimum,
+    read,
+    single,
+    where,
+    write,
+)
+from hivdash.engine.simd.rows import apply_affine, copy_rows, rows, weighted_sum, whole_blocks
+from hivdash.engine.simd.streams import COARSE, FINE, fill_normals, seed_lanes
+
+# Stages far too small to affect the others are multiplied by _LIFT, as often as it takes to stay
+# normal numbers, and the lifts are counted. Their logarithms then stay right at any depth. This is
+# done for two groups: the load, and within it the stages that transmit, which can fall faster.
+LOAD, TRANSMITTING = range(2)
+_LIFT = 1e30
+_LIFT_BELOW = (1e-140, 1e-240)
+_FLUSH_BELOW = 1e-300
+_STEPS_BETWEEN_LIFTS = 32
+
+
+class Noise(NamedTuple):
+    common: float
+    own: Floats
+    channels: Channels
+
+
+class Forcing(NamedTuple):
+    """An extra death rate for one stage: `rates[block, cell, lane]`, on even cells of time."""
+
+    stage: int
+    rates: Array
+
+
+class Paths(NamedTuple):
+    #: [stage, time, path], with the load as one more stage. Only the load if `every_stage` is off.
+    values: Floats
+    #: [group, time, path]. Add these to the logs of the groups' members for their true values.
+    log_shift: Floats
+    #: How many output times passed before each path reached the level.
+    unreached: Floats
+    #: 1 for each path on which a negative stage was set to 0.
+    clipped: Floats
+
+
+class Transfers(NamedTuple):
+    """Affine maps for the linear part, over half a step and a whole one: [stage, stage + 1]."""
+
+    half: Floats
+    whole: Floats
+
+
+class _Scratch(NamedTuple):
+    state: Floats
+    spare: Floats
+    factors: Floats
+    lifts: Floats
+    margin: Floats
+    remaining: Array
+    shocks: Array
+    coarse: Array
+    fine: Array
+    clocks: Clocks
+
+
+NO_FORCING = Forcing(-1, np.zeros((1, 1, WIDTH), np.float32))
+
+
+def transfers(drift: Drift, run: Run) -> Transfers:
+    """The exact flow of the linear part for `AUTO`; one Euler step of it otherwise."""
+    count = len(drift.matrix)
+    step = run.horizon / (INTERVALS * run.substeps)
+    generator = np.zeros((count + 1, count + 1))
+    generator[:count, :count] = drift.matrix * step
+    generator[0, count] = step
+    if run.scheme == AUTO:
+        half = exponential(generator / 2)
+        whole = half @ half
+    else:
+        half = whole = np.eye(count + 1) + generator
+    per_recruit = np.append(np.ones(count), drift.recruitment)
+    return Transfers(half[:count] * per_recruit, whole[:count] * per_recruit)
+
+
+def sample(
+    drift: Drift,
+    noise: Noise,
+    maps: Transfers,
+    forcing: Forcing,
+    start: Floats,
+    groups: Floats,
+    run: Run,
+    paths: range,
+    every_stage: bool,
+) -> Paths:
+    """Simulate `paths`, which must start on a multiple of the lane width.
+
+    `groups[LOAD]` and `groups[TRANSMITTING]` hold 1 for the stages in each, and 0 for the rest.
+    """
+    count, width = len(start), whole_blocks(len(paths))
+    motions = 2 * (count // 2 + 1)
+    out = Paths(
+        np.empty((count + 1 if every_stage else 1, INTERVALS + 1, width)),
+        np.empty((len(groups), INTERVALS + 1, width)),
+        np.zeros(width),
+        np.zeros(width),
+    )
+    scratch = _Scratch(
+        state=rows(count),
+        spare=rows(count),
+        factors=rows(count),
+        lifts=rows(len(groups)),
+        margin=rows(1),
+        remaining=rows(motions, np.float32),
+        shocks=rows(motions, np.float32),
+        coarse=rows(4, np.uint32),
+        fine=rows(4, np.uint32),
+        clocks=new_clocks(noise.channels),
+    )
+    variance = noise.common**2 + noise.own**2
+    compensator = (noise.channels.rate * noise.channels.size) @ noise.channels.reach
+    drag = compensator + (variance / 2 if run.scheme in (AUTO, MILSTEIN) else 0.0)
+    _sample(drift, noise, drag, maps, forcing, start, groups, run, paths.start, scratch, out)
+    return Paths(*(each[..., : len(paths)] for each in out))
+
+
+@kernel
+def _sample(
+    drift: Drift,
+    noise: Noise,
+    drag: Floats,
+    maps: Transfers,
+    forcing: Forcing,
+    start: Floats,
+    groups: Floats,
+    run: Run,
+    first_path: int,
+    scratch: _Scratch,
+    out: Paths,
+) -> None:
+    state, spare, factors = scratch.state, scratch.spare, scratch.factors
+    in_load, steps = groups[LOAD], INTERVALS * run.substeps
+    step = run.horizon / steps
+    for block in range(len(out.unreached) // WIDTH):
+        _begin(scratch, start, run.seed, first_path + block * WIDTH)
+        _record(scratch, in_load, run.level, 0, block, out)
+        for index in range(steps):
+            left = run.substeps - index % run.substeps
+            _draw_shocks(scratch, left, run.substeps)
+            _noise_factors(noise, drag, scratch.shocks, step, run.scheme, factors)
+            if forcing.stage >= 0:
+                cells = forcing.rates.shape[1]
+                cell_at_midstep = (2 * index + 1) * cells // (2 * steps)
+                rate = read(forcing.rates, block * cells + cell_at_midstep)
+                _force(factors, forcing.stage, rate * step, run.scheme)
+            apply_jumps(
+                noise.channels, scratch.clocks, (index + 1) * step, factors, run.scheme != AUTO
+            )
+            if run.scheme == AUTO:
+                apply_affine(maps.half if left == run.substeps else maps.whole, state, spare)
+                _infect(drift, spare, step / 2)
+                for stage in range(len(state)):
+                    write(state, stage, read(spare, stage) * read(factors, stage))
+            else:
+                _explicit_step(drift, maps.whole, scratch, step, out.clipped, block)
+            _watch(noise, scratch, in_load, run.level, step)
+            if run.scheme == AUTO:
+                _infect(drift, state, step / 2)
+                if left == 1:
+                    copy_rows(state, spare)
+                    apply_affine(maps.half, spare, state)
+            if left == 1 or (index + 1) % _STEPS_BETWEEN_LIFTS == 0:
+                _stay_normal(state, groups, scratch.lifts)
+            if left == 1:
+                _record(scratch, in_load, run.level, index // run.substeps + 1, block, out)
+
+
+@inlined
+def _begin(scratch: _Scratch, start: Floats, seed: int, first_path: int) -> None:
+    for stage in range(len(start)):
+        write(scratch.state, stage, start[stage])
+    for group in range(len(scratch.lifts)):
+        write(scratch.lifts, group, 0.0)
+    seed_lanes(scratch.coarse, seed, first_path, COARSE)
+    seed_lanes(scratch.fine, seed, first_path, FINE)
+    wind_clocks(scratch.clocks, seed, first_path)
+    start_watch(scratch.margin, seed, first_path)
+
+
+@inlined
+def _draw_shocks(scratch: _Scratch, left: int, substeps: int) -> None:
+    """Standard normal increments for the next of the `left` steps to the next output time."""
+    remaining, shocks = scratch.remaining, scratch.shocks
+    if left == substeps:
+        fill_normals(scratch.coarse, remaining)
+        for motion in range(len(shocks)):
+            write(remaining, motion, read(remaining, motion) * math.sqrt(substeps))
+    if left == 1:
+        copy_rows(remaining, shocks)
+        return
+    fill_normals(scratch.fine, shocks)
+    share, freedom = 1 / left, math.sqrt(1 - 1 / left)
+    for motion in range(len(shocks)):
+        shock = read(remaining, motion) * share + read(shocks, motion) * freedom
+        write(shocks, motion, shock)
+        write(remaining, motion, read(remaining, motion) - shock)
+
+
+@inlined
+def _noise_factors(
+    noise: Noise, drag: Floats, shocks: Array, step: float, scheme: int, factors: Floats
+) -> None:
+    """What multiplies each stage (`AUTO`), or its relative change (the others)."""
+    root = math.sqrt(step)
+    common = read(shocks, 0) * (noise.common * root)
+    for stage in range(len(factors)):
+        swing = common + read(shocks, stage + 1) * (noise.own[stage] * root)
+        change = swing - drag[stage] * step
+        if scheme == AUTO:
+            change = exp(change)
+        elif scheme == MILSTEIN:
+            change += 0.5 * swing * swing
+        write(factors, stage, double(change))
+
+
+@inlined
+def _force(factors: Floats, stage: int, deaths: Lanes, scheme: int) -> None:
+    if scheme == AUTO:
+        write(factors, stage, read(factors, stage) * double(exp(0.0 - deaths)))
+    else:
+        write(factors, stage, read(factors, stage) - double(deaths))
+
+
+@inlined
+def _per_head(drift: Drift, state: Floats) -> Lanes:
+    """One over the denominator of the incidence."""
+    if drift.denominator > 0:
+        return double(1 / drift.denominator)
+    living = double(_FLUSH_BELOW)
+    for stage in range(len(state)):
+        living += read(state, stage)
+    return 1.0 / living
+
+
+@inlined
+def _infect(drift: Drift, state: Floats, step: float) -> None:
+    """The incidence alone is a logistic flow. This is its solution, with a series for its one
+    exponential: nobody is lost, and however strong the force, S stays positive."""
+    onward = 0.0
+    for stage in range(len(state)):
+        onward += drift.infectivity[stage] * drift.entry[stage]
+    scale = _per_head(drift, state) * step
+    susceptible = read(state, 0)
+    force = weighted_sum(drift.infectivity, state) * scale
+    z = minimum(force + susceptible * scale * onward, 1e6)
+    odds = force * (1.0 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24))))
+    susceptible /= 1.0 + odds
+    write(state, 0, susceptible)
+    infected = susceptible * odds
+    for stage in range(1, len(state)):
+        if drift.entry[stage] > 0:
+            write(state, stage, read(state, stage) + infected * drift.entry[stage])
+
+
+@inlined
+def _explicit_step(
+    drift: Drift, affine: Floats, scratch: _Scratch, step: float, clipped: Floats, block: int
+) -> None:
+    state, before = scratch.state, scratch.spare
+    copy_rows(state, before)
+    apply_affine(affine, before, state)
+    force = weighted_sum(drift.infectivity, before) * _per_head(drift, before)
+    infected = force * read(before, 0) * step
+    flags = read(clipped, block)
+    for stage in range(len(state)):
+        value = read(state, stage) + read(before, stage) * read(scratch.factors, stage)
+        value += infected * (drift.entry[stage] if stage else -1.0)
+        flags = where(value < 0.0, 1.0, flags)
+        write(state, stage, maximum(value, 0.0))
+    write(clipped, block, flags)
+
+
+@inlined
+def _distance(load_now: Lanes, level: float) -> Lanes:
+    return log(single(minimum(maximum(load_now * (1 / level), 0.5), 1e30)))
+
+
+@inlined
+def _watch(noise: Noise, scratch: _Scratch, in_load: Floats, level: float, step: float) -> None:
+    """Look for a touch of the level while the noise took the state from `spare` to `state`."""
+    watched = read(scratch.margin, 0) > 0.0
+    if first_lane(watched) == WIDTH:
+        return
+    before, after = weighted_sum(in_load, scratch.spare), weighted_sum(in_load, scratch.state)
+    loudest = 0.0
+    for stage in range(len(in_load)):
+        loudest = max(loudest, noise.own[stage])
+    # Further away than this, a touch has a chance below e^-18.
+    near = level * math.exp(3 * math.sqrt((noise.common**2 + loudest**2) * step))
+    if first_lane(watched & (minimum(before, after) <= near)) == WIDTH:
+        return
+    per_head = 1.0 / (before + _FLUSH_BELOW)
+    variance = double(noise.common**2)
+    for stage in range(len(in_load)):
+        swing = read(scratch.spare, stage) * per_head * (noise.own[stage] * in_load[stage])
+        variance += swing * swing
+    watch_step(
+        scratch.margin, _distance(before, level), _distance(after, level), single(variance * step)
+    )
+
+
+@inlined
+def _stay_normal(state: Floats, groups: Floats, lifts: Floats) -> None:
+    for group in range(len(groups)):
+        total, count = weighted_sum(groups[group], state), read(lifts, group)
+        up = (total < _LIFT_BELOW[group]) & (total > 0.0) & (read(state, 0) > 1e-90)
+        down = (total > _LIFT_BELOW[group] * _LIFT * 10) & (count > 0.0)
+        if first_lane(up | down) < WIDTH:
+            factor = where(up, _LIFT, where(down, 1 / _LIFT, double(1.0)))
+            write(lifts, group, where(up, count + 1.0, where(down, count - 1.0, count)))
+            for stage in range(len(state)):
+                if groups[group, stage] > 0:
+                    write(state, stage, read(state, stage) * factor)
+    for stage in range(len(state)):
+        write(state, stage, where(read(state, stage) < _FLUSH_BELOW, 0.0, read(state, stage)))
+
+
+@inlined
+def _record(
+    scratch: _Scratch, in_load: Floats, level: float, time: int, block: int, out: Paths
+) -> None:
+    blocks = len(out.unreached) // WIDTH
+    last = len(out.values) - 1
+    total = weighted_sum(in_load, scratch.state)
+    for stage in range(last + 1):
+        value = total if stage == last else read(scratch.state, stage)
+        write(out.values, (stage * (INTERVALS + 1) + time) * blocks + block, value)
+    for group in range(len(scratch.lifts)):
+        shift = read(scratch.lifts, group) * -math.log(_LIFT)
+        write(out.log_shift, (group * (INTERVALS + 1) + time) * blocks + block, shift)
+    count_unreached(scratch.margin, total <= level, out.unreached, block)

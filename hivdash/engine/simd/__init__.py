@@ -1,0 +1,1 @@
+"""A vector of paths as one number: the type, its functions, its storage and its random draws."""

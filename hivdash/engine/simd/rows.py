@@ -1,0 +1,45 @@
+"""Blocks of paths, held as a row of lanes for each stage."""
+
+import numpy as np
+
+from hivdash.arrays import Array, Floats
+from hivdash.engine.jit import inlined
+from hivdash.engine.simd.lanes import WIDTH, Lanes, double, read, write
+
+
+def rows(count: int, dtype: type = np.float64) -> Array:
+    """Zeroed rows of lanes that start on a cache line, so that no read of one straddles two."""
+    size = count * WIDTH * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    skip = -raw.__array_interface__["data"][0] % 64
+    return raw[skip : skip + size].view(dtype).reshape(count, WIDTH)
+
+
+def whole_blocks(paths: int) -> int:
+    """The number of paths, rounded up to fill its last block of lanes."""
+    return -(-paths // WIDTH) * WIDTH
+
+
+@inlined
+def copy_rows(source: Array, target: Array) -> None:
+    for row in range(len(source)):
+        write(target, row, read(source, row))
+
+
+@inlined
+def weighted_sum(weights: Floats, state: Floats) -> Lanes:
+    total = double(0.0)
+    for row in range(len(state)):
+        total += weights[row] * read(state, row)
+    return total
+
+
+@inlined
+def apply_affine(affine: Floats, source: Floats, target: Floats) -> None:
+    """target = affine[:, :-1] @ source + affine[:, -1]."""
+    count = len(source)
+    for row in range(count):
+        total = double(affine[row, count])
+        for other in range(count):
+            total += affine[row, other] * read(source, other)
+        write(target, row, total)

@@ -1,0 +1,1 @@
+"""The draft on an AIDS death rate with long memory."""

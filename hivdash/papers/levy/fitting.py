@@ -1,0 +1,246 @@
+"""Multi-start least squares, and what it can and cannot tell about R0."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from hivdash.analysis.plain import plain
+from hivdash.analysis.simulation import TIMES, Progress, prepare
+from hivdash.analysis.thresholds import thresholds
+from hivdash.arrays import Floats
+from hivdash.data.bundled import pakistan
+from hivdash.data.table import Table
+from hivdash.errors import InputError
+from hivdash.papers.levy.fit_problem import BETAS, OBSERVED, STARTS, Metrics, Problem
+from hivdash.scenarios import Scenario, from_values
+from hivdash.scenarios.limits import Limits
+from hivdash.systems.base import Plan
+
+DEFAULT_STARTS = 40
+MOST_STARTS = 1000
+#: Table 8 of Sabbar and Aldosary. The rest of it is the preset `pakistan`.
+PUBLISHED_SCALES = {"scale_cases": 2.9313961, "scale_art": 1.4620095}
+#: A fit whose objective is within this factor of the best is called about as good. It is what a
+#: 95% likelihood-ratio test would allow on the Pakistan series if its errors were independent.
+ABOUT_AS_GOOD = 1.03
+_PROFILE_POINTS = 21
+_MOST_POLISHED = 8
+
+#: An objective, the unknowns, and how many starts led there.
+End = tuple[float, Floats, int]
+
+
+@dataclass(frozen=True)
+class Optimum:
+    objective: float
+    r0: float
+    #: How many of the random starts ended here.
+    starts: int
+    parameters: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The least objective found with R0 held at each value."""
+
+    r0: Floats
+    objective: Floats
+
+
+@dataclass(frozen=True)
+class Fit:
+    objective: float
+    r0: float
+    theta: Floats
+    t_hiv: float | None
+    parameters: Mapping[str, float]
+    metrics: Mapping[str, Metrics]
+    #: Years from the first observation, and the fitted series at those times.
+    time: Floats
+    curves: Mapping[str, Floats]
+    #: The fitted values, with the noise of the preset `pakistan` unless it was changed.
+    scenario: Scenario
+    optima: tuple[Optimum, ...] = ()
+    profile: Profile | None = None
+
+    @property
+    def rivals(self) -> list[Optimum]:
+        """The optima that fit about as well as the best, which is among them."""
+        return [each for each in self.optima if each.objective <= ABOUT_AS_GOOD * self.objective]
+
+    @property
+    def plausible_r0(self) -> tuple[float, float]:
+        """The least and the greatest R0 that were found to fit about as well as the best."""
+        pairs = [(self.r0, self.objective), *((each.r0, each.objective) for each in self.optima)]
+        if self.profile:
+            pairs += zip(self.profile.r0, self.profile.objective, strict=True)
+        close = [r0 for r0, objective in pairs if objective <= ABOUT_AS_GOOD * self.objective]
+        return float(min(close)), float(max(close))
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(plain(self) | {"scenario": self.scenario.to_dict()})
+
+
+def fixed_values(values: Mapping[str, object]) -> Scenario:
+    for key in (*BETAS, *STARTS, "transmission_scale"):
+        if key in values:
+            raise InputError(f"{key} is what the fit finds, so it cannot be fixed.", [key])
+    return from_values("levy", "pakistan", values)
+
+
+def published_fit() -> Fit:
+    """The paper's own estimates, on its data."""
+    case = fixed_values({})
+    problem = Problem(pakistan(), case)
+    values = dict(case.values) | PUBLISHED_SCALES
+    return describe(problem, problem.unknowns(np.array([values[key] for key in problem.keys])))
+
+
+def fit(
+    table: Table | None = None,
+    values: Mapping[str, object] | None = None,
+    *,
+    starts: int = DEFAULT_STARTS,
+    profile: bool = True,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit the six-stage model to `table`, or to the Pakistan series.
+
+    `values` changes what is held fixed, such as `start_susceptible`; its `seed` picks the starts.
+    """
+    if not isinstance(starts, int) or not 1 <= starts <= MOST_STARTS:
+        raise InputError(f"starts is {starts}, but must be from 1 to {MOST_STARTS}.", ["starts"])
+    problem = Problem(table or pakistan(), fixed_values(values or {}))
+    total, done = starts + (_PROFILE_POINTS if profile else 0), 0.0
+
+    def advance(amount: float) -> None:
+        nonlocal done
+        done += amount
+        if progress:
+            progress(round(done), total)
+
+    ends = []
+    for start in problem.random_starts(starts, problem.fixed["seed"]):
+        ends.append((*descend(problem, start), 1))
+        advance(1)
+    # The valleys are so flat that a search may stop early; go on from each place where some did.
+    rough = _distinct(problem, ends)
+    polished = [
+        (*min(descend(problem, point, tolerance=1e-11), (value, point), key=_first), count)
+        for value, point, count in rough[:_MOST_POLISHED]
+    ]
+    found = _distinct(problem, polished + rough[_MOST_POLISHED:])
+    if not found:
+        raise InputError("The model cannot be solved on these times with these fixed values.")
+    curve = _profile(problem, [point for _, point, _ in found], advance) if profile else None
+    optima = tuple(
+        Optimum(objective, problem.r0(point), count, _named(problem, point))
+        for objective, point, count in found
+    )
+    return describe(problem, found[0][1], optima, curve)
+
+
+def describe(
+    problem: Problem,
+    unknowns: Floats,
+    optima: tuple[Optimum, ...] = (),
+    profile: Profile | None = None,
+) -> Fit:
+    parameters = _named(problem, unknowns)
+    case = problem.fixed.replace(**{key: parameters[key] for key in (*BETAS, *STARTS)})
+    result, curves = thresholds(case), problem.curves(unknowns[None], problem.years)[0]
+    rows = list(zip(problem.series, curves, problem.data, strict=True))
+    return Fit(
+        float((problem.residuals_of(curves) ** 2).sum()),
+        problem.r0(unknowns),
+        result.theta,
+        result.t_hiv,
+        parameters,
+        {role: Metrics.of(curve, data) for role, curve, data in rows},
+        problem.years,
+        {role: curve for role, curve, _ in rows},
+        case,
+        optima,
+        profile,
+    )
+
+
+def noisy_curves(result: Fit, limits: Limits) -> tuple[Floats, dict[str, Floats]]:
+    """Years, and each fitted series under the scenario's noise as [time, path]."""
+    case = result.scenario.replace(horizon=result.time[-1], paths=512)
+    system, plan = prepare(case, limits)
+    assert isinstance(plan, Plan)
+    stages = dict(zip(system.stages, plan.draw(range(case["paths"]), True).values, strict=False))
+    series = {
+        role: result.parameters[f"scale_{role}"] * np.sum([stages[s] for s in OBSERVED[role]], 0)
+        for role in result.curves
+    }
+    return np.linspace(0, result.time[-1], TIMES), series
+
+
+def _named(problem: Problem, unknowns: Floats) -> dict[str, float]:
+    values = zip(problem.keys, problem.values(unknowns), strict=True)
+    return {key: float(f"{value:.10g}") for key, value in values}
+
+
+def descend(
+    problem: Problem, start: Floats, r0: float | None = None, tolerance: float = 1e-6
+) -> tuple[float, Floats]:
+    """One local search, with R0 held at `r0` if given. Returns the objective and the unknowns."""
+
+    def held(rows: Floats) -> Floats:
+        return rows if r0 is None else problem.with_r0(rows, r0)
+
+    low, high = problem.bounds
+    start = np.clip(held(start[None])[0], low + 1e-6, high - 1e-6)
+    if not np.isfinite(problem.residuals(held(start[None]))).all():
+        return np.inf, start
+    with np.errstate(all="ignore"):
+        result = scipy.optimize.least_squares(
+            lambda point: problem.residuals(held(point[None]))[0],
+            start,
+            lambda point: problem.jacobian(problem.residuals(held(problem.nudged(point)))),
+            bounds=(low, high),
+            ftol=tolerance,
+            max_nfev=150,
+        )
+    return 2 * float(result.cost), held(result.x[None])[0]
+
+
+def _first(end: tuple[Any, ...]) -> float:
+    return float(end[0])
+
+
+def _distinct(problem: Problem, ends: list[End]) -> list[End]:
+    """Ends that agree on R0 and on the objective are one optimum. Best first."""
+    found: list[End] = []
+    for objective, point, starts in sorted(ends, key=_first):
+        for index, (best, other, count) in enumerate(found):
+            same_r0 = abs(problem.r0(point) - problem.r0(other)) <= 0.03 * problem.r0(other) + 1e-3
+            if same_r0 and objective <= 1.01 * best + 1e-9:
+                found[index] = best, other, count + starts
+                break
+        else:
+            if np.isfinite(objective):
+                found.append((objective, point, starts))
+    return found
+
+
+def _profile(problem: Problem, optima: list[Floats], advance: Callable[[float], None]) -> Profile:
+    """Walk outwards from each of the two best optima, each search starting where the last ended."""
+    anchors = optima[:2]
+    known = [max(problem.r0(point), 0.05) for point in anchors]
+    grid = np.unique([*np.geomspace(min(known) / 2, max(known) * 2, _PROFILE_POINTS), *known])
+    least = np.full(len(grid), np.inf)
+    for anchor, r0 in zip(anchors, known, strict=True):
+        middle = int(np.searchsorted(grid, r0))
+        for walk in (range(middle, len(grid)), range(middle - 1, -1, -1)):
+            point = anchor
+            for index in walk:
+                objective, point = descend(problem, point, grid[index], tolerance=1e-5)
+                least[index] = min(least[index], objective)
+                advance(_PROFILE_POINTS / (len(anchors) * len(grid)))
+    return Profile(grid, least)

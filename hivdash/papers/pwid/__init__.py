@@ -1,0 +1,1 @@
+"""Liang, Greenhalgh and Mao (2016): needle sharing."""

@@ -1,0 +1,1 @@
+"""Hussain and Alharthi (2025): five stages with vertical transmission."""

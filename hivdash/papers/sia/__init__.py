@@ -1,0 +1,1 @@
+"""The three-stage paper: its differential equations and its chain."""

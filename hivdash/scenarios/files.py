@@ -1,0 +1,44 @@
+"""Reading a scenario file. `Scenario.save` writes one."""
+
+import json
+import os
+
+from hivdash.errors import InputError, quoted
+from hivdash.scenarios.core import FORMAT_VERSION, Scenario, check_version, from_values, unique
+
+MOST_FILE_BYTES = 64_000
+
+
+def load(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file."""
+    try:
+        with open(path, "rb") as file:
+            return from_json(file.read(MOST_FILE_BYTES + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {quoted(os.fspath(path), 200)}: {error.strerror}.") from None
+
+
+def from_json(content: bytes) -> Scenario:
+    if len(content) > MOST_FILE_BYTES:
+        raise InputError(f"A scenario file may hold at most {MOST_FILE_BYTES:,} bytes.")
+    try:
+        stored = json.loads(content, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The scenario file is not valid JSON: {error}.") from None
+    fields = "version, model, preset and values"
+    if not isinstance(stored, dict):
+        raise InputError(f"A scenario file must hold one JSON object, with {fields}.")
+    check_version(stored.get("version", FORMAT_VERSION), "version")
+    if unknown := stored.keys() - {"version", "model", "preset", "values"}:
+        key = min(unknown)
+        raise InputError(f"{quoted(key)} is not a key of a scenario file: use {fields}.", [key])
+    values = stored.get("values", {})
+    if not isinstance(values, dict):
+        raise InputError(f"values is {quoted(values)}, but must be a JSON object.", ["values"])
+    return from_values(stored.get("model"), stored.get("preset"), values)
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    return unique(pairs, "the scenario file")

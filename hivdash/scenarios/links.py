@@ -1,0 +1,102 @@
+"""A link, read and written: a scenario, how it is viewed, and the scenarios pinned beside it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+
+from hivdash.errors import InputError, quoted
+from hivdash.scenarios.core import FORMAT_VERSION, Scenario, check_version, from_values, unique
+from hivdash.schema.parameter import Value
+
+MOST_PINS = 3
+MOST_NAME = 40
+MOST_QUERY = 7500
+#: In the order in which they are written.
+VIEW_KEYS = ("tab", "x", "y", "quantity", "flip", "embed", "present", "bands", "axis", "panel")
+
+_TRACKING = re.compile("utm_.*|fbclid|gclid")
+#: Control characters, and the two that a workbook cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ufffe\uffff]")
+
+Pairs = list[tuple[str, str]]
+
+
+class Pin(NamedTuple):
+    name: str
+    case: Scenario
+
+
+@dataclass(frozen=True)
+class Link:
+    case: Scenario
+    view: Mapping[str, str] = field(default_factory=dict)
+    pins: tuple[Pin, ...] = ()
+
+    def query(self) -> str:
+        view = [(key, self.view[key]) for key in VIEW_KEYS if key in self.view]
+        pins = [("pin", _encode([("name", name), *_pairs(case)])) for name, case in self.pins]
+        return _encode([("v", str(FORMAT_VERSION)), *_pairs(self.case), *view, *pins])
+
+    def address(self) -> str:
+        """From the dashboard's root."""
+        return f"/{self.case.model}?{self.query()}"
+
+    @classmethod
+    def read(cls, model: str, pairs: Pairs) -> Self:
+        """The view's values are taken as they are; the page knows which it can show."""
+        values = unique([pair for pair in pairs if pair[0] != "pin"], "the link")
+        check_version(values.pop("v", FORMAT_VERSION), "v")
+        view = {key: values.pop(key) for key in VIEW_KEYS if key in values}
+        case = from_values(model, values.pop("preset", None), values)
+        pins = [value for key, value in pairs if key == "pin"]
+        if len(pins) > MOST_PINS:
+            raise InputError(
+                f"pin is given {len(pins)} times, but the limit is {MOST_PINS}.", ["pin"]
+            )
+        return cls(case, view, tuple(_read_pin(model, text) for text in pins))
+
+
+def link(case: Scenario, **view: str) -> str:
+    return Link(case, view).address()
+
+
+def as_text(value: Value) -> str:
+    """The shortest text that reads back as exactly this value."""
+    return "auto" if value is None else str(value).removesuffix(".0").replace("e+", "e")
+
+
+def split(query: str) -> Pairs:
+    if len(query) > MOST_QUERY:
+        raise InputError(f"The link is longer than the limit of {MOST_QUERY:,} characters.")
+    pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+    return [(key, value) for key, value in pairs if not _TRACKING.fullmatch(key)]
+
+
+def page_and_query(address: str) -> tuple[str, str]:
+    """Of a link as copied from an address bar, whatever its host and sub-path."""
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        raise InputError(f"page is {quoted(address)}, which is not a link.") from None
+    return parts.path.rstrip("/").rpartition("/")[2], parts.query
+
+
+def _pairs(case: Scenario) -> Pairs:
+    return [("preset", case.preset), *((key, as_text(value)) for key, value in case.changes)]
+
+
+def _encode(pairs: Pairs) -> str:
+    return urlencode(pairs, safe=":", quote_via=quote)
+
+
+def _read_pin(model: str, text: str) -> Pin:
+    try:
+        values = unique(split(text), "a pin")
+        name = values.pop("name", "").strip() or "Pinned"
+        if len(name) > MOST_NAME or _UNPRINTABLE.search(name):
+            raise InputError(f"its name must be one line of at most {MOST_NAME} characters.")
+        return Pin(name, from_values(model, values.pop("preset", None), values))
+    except InputError as error:
+        raise InputError(f"pin: {error}", ["pin"]) from None

@@ -1,0 +1,152 @@
+"""The staged family as a `System`."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from hivdash.arrays import Cells, Floats
+from hivdash.engine.kernels import fractional, jumps, ode, staged
+from hivdash.engine.run import INTERVALS, Run
+from hivdash.engine.simd.lanes import WIDTH
+from hivdash.systems.base import Arrow, Batch, Bounds, Growth, Plan, Sampling, System
+from hivdash.systems.staged import growth, step
+from hivdash.systems.staged.invasion import Invasion
+from hivdash.systems.staged.parts import StagedParts
+
+_MOST_NOISE_CELLS = 25_600
+_MOST_MARKED_JUMPS = 400
+#: A jump costs the kernel about as much as this many steps.
+_STEPS_PER_JUMP = 3
+#: A wandering rate may be negative for this share of the time without a warning.
+_NEGLIGIBLE_SHARE = 0.01
+
+
+class StagedSystem(StagedParts, System):
+    """Stages joined by linear flows and one incidence term. See `StagedParts` for the fields."""
+
+    @property
+    def stages(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self.start)
+
+    @cached_property
+    def invasion(self) -> Invasion:
+        return Invasion(self)
+
+    def r0(self) -> Cells:
+        return self.invasion.r0
+
+    def deterministic_growth(self) -> Cells:
+        return self.invasion.rate
+
+    def growth_bounds(self) -> Bounds:
+        return self.invasion.bounds
+
+    def growth(self, seed: int, effort: float = 1.0) -> Growth:
+        return growth.growth(self.invasion, seed, effort)
+
+    @cached_property
+    def drift(self) -> ode.Drift:
+        return ode.Drift(
+            float(self.recruitment),
+            self.transfers,
+            self.vector(self.infectivity),
+            self.vector(self.entry),
+            float(self.denominator or 0.0),
+        )
+
+    @cached_property
+    def wandering_law(self) -> fractional.Reverting:
+        assert self.wandering is not None
+        rate = self.wandering
+        return fractional.Reverting(
+            mean=float(rate.mean),
+            reversion=float(rate.reversion),
+            sigma=float(self.noise_scale * rate.sigma),
+            hurst=float(rate.hurst),
+            start=float(rate.start - rate.mean),
+        )
+
+    def deterministic(self, times: Floats) -> Floats:
+        fading = ode.FadingRate()
+        if self.wandering:
+            law = self.wandering_law
+            fading = ode.FadingRate(
+                self.stages.index(self.wandering.stage), law.start, law.reversion
+            )
+        return ode.solve(self.drift, self.vector(self.start), times, fading)
+
+    def plan(self, sampling: Sampling) -> Plan:
+        run = sampling.run(0 if sampling.dt else step.substeps(self.invasion, sampling))
+        drift = self.drift._replace(matrix=self.transfers + np.diag(self.stratonovich_drift))
+        channels = self.channels(self.scaled_jumps, self.stages)
+        noise = staged.Noise(float(self.sigma_common), self.sigma_own, channels)
+        maps = staged.transfers(drift, run)
+        start = self.vector(self.start)
+        groups = np.array([self.members(self.load), self.members(self.transmitting)])
+
+        def draw(paths: range, every_stage: bool) -> Batch:
+            forcing, shares = self._forcing(run, paths)
+            out = staged.sample(drift, noise, maps, forcing, start, groups, run, paths, every_stage)
+            logs = _undo_lifts(out, groups)
+            return Batch(out.values, logs, out.unreached, shares | {"clipped": out.clipped})
+
+        events = _STEPS_PER_JUMP * float(channels.rate.sum()) * run.horizon
+        return Plan(run, INTERVALS * run.substeps + events, draw)
+
+    def _forcing(self, run: Run, paths: range) -> tuple[staged.Forcing, dict[str, Floats]]:
+        if not self.wandering:
+            return staged.NO_FORCING, {}
+        cells = min(INTERVALS * run.substeps, _MOST_NOISE_CELLS)
+        blocks = [
+            fractional.deviations(self.wandering_law, run.horizon, cells, run.seed, first)
+            for first in paths[::WIDTH]
+        ]
+        stage = self.stages.index(self.wandering.stage)
+        negative = np.concatenate([block.negative for block in blocks])[: len(paths)]
+        forcing = staged.Forcing(stage, np.stack([block.means for block in blocks]))
+        return forcing, {"negative_death_rate": negative}
+
+    def path_warnings(self, sampling: Sampling, shares: Mapping[str, float]) -> Iterator[str]:
+        yield from super().path_warnings(sampling, shares)
+        share = shares.get("negative_death_rate", 0.0)
+        if self.wandering and share > _NEGLIGIBLE_SHARE:
+            yield (
+                f"{self.wandering.name} is negative {share:.1%} of the time. It is Gaussian and "
+                f"is not clipped; {self.wandering.remedy}."
+            )
+
+    def jump_times(self, sampling: Sampling, path: int) -> dict[str, Floats]:
+        return {
+            each.name: jumps.jump_times(
+                sampling.seed, path, channel, each.rate, sampling.horizon, _MOST_MARKED_JUMPS
+            )
+            for channel, each in enumerate(self.scaled_jumps)
+        }
+
+    def arrows(self) -> list[Arrow]:
+        susceptible = self.stages[0]
+        arrows = [Arrow(None, susceptible, "recruits")]
+        arrows += [Arrow(susceptible, stage, "infection") for stage in self.entry]
+        arrows += [Arrow(flow.source, flow.target, flow.label) for flow in self.flows]
+        arrows += [Arrow(None, each.stage, each.label) for each in self.births]
+        if self.wandering:
+            arrows.append(Arrow(self.wandering.stage, None, self.wandering.label))
+        return arrows
+
+
+def _undo_lifts(out: staged.Paths, groups: Floats) -> Floats:
+    """Put the values that the kernel lifted back to their true size, and return their logs."""
+    in_load, transmits = groups.tolist()
+    # The load follows the stages. It is lifted with its own group, and never with the other.
+    in_load, transmits = [*in_load, True], [*transmits, False]
+    recorded = len(out.values)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log(out.values)
+    for members, shift in zip((in_load, transmits), out.log_shift, strict=True):
+        if not shift.any():
+            continue
+        for row in np.flatnonzero(members[-recorded:]):
+            logs[row] += shift
+            out.values[row] *= np.exp(shift)
+    return logs

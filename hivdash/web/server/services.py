@@ -1,0 +1,62 @@
+"""What pages ask of the running server: its settings, and cached results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from flask import current_app
+
+from hivdash.analysis.simulation import Simulation, prepare, simulate
+from hivdash.analysis.thresholds import Thresholds, thresholds
+from hivdash.scenarios import Scenario
+from hivdash.web.server.admission import Priority
+from hivdash.web.server.results import Results
+from hivdash.web.server.settings import Settings
+
+T = TypeVar("T")
+
+#: Paths × steps: about a quarter of a second of one core.
+HEAVY_WORK = 15_000_000
+#: The keys that say how to simulate, on which no threshold depends.
+SAMPLING_KEYS = frozenset({"paths", "horizon", "dt", "scheme", "extinction_level"})
+
+
+@dataclass(frozen=True)
+class Services:
+    settings: Settings
+    results: Results
+
+
+def current() -> Services:
+    services: Services = current_app.extensions["hivdash"]
+    return services
+
+
+def href(path: str) -> str:
+    """A path within the dashboard, as the browser must ask for it."""
+    return current().settings.base_path + path.lstrip("/")
+
+
+def cached(kind: str, identity: str, priority: Priority, compute: Callable[[], T]) -> T:
+    return current().results.get(kind, identity, priority, compute)
+
+
+def work_of(*cases: Scenario) -> float:
+    """Paths × steps, in all. Raises if any of them is past this server's limits."""
+    limits = current().settings.limits
+    return float(sum(case["paths"] * prepare(case, limits)[1].cost for case in cases))
+
+
+def priority_for(work: float, usual: Priority) -> Priority:
+    return Priority.HEAVY if work > HEAVY_WORK else usual
+
+
+def simulation(case: Scenario, *, stages: bool = False) -> Simulation:
+    def compute() -> Simulation:
+        return simulate(case, stages=stages, limits=current().settings.limits)
+
+    return cached("simulation", f"{case.key()} {stages}", Priority.TAB, compute)
+
+
+def thresholds_of(case: Scenario) -> Thresholds:
+    return cached("thresholds", case.key(SAMPLING_KEYS), Priority.TAB, lambda: thresholds(case))

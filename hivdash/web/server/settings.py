@@ -1,0 +1,72 @@
+"""What a host can set, through HIVDASH_ environment variables, and the server's fixed limits."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from hivdash.errors import InputError, quoted
+from hivdash.scenarios.limits import Limits
+from hivdash.schema.common import DEFAULT_PATHS
+
+#: Room for the largest upload in base64.
+MOST_BODY_BYTES = 8_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    redis_url: str | None = None
+    #: Starts and ends with a slash.
+    base_path: str = "/"
+    #: Ends with a slash.
+    public_url: str | None = None
+    lessons_dir: Path | None = None
+    secret_key: str | None = None
+    cache_mb: int = 96
+    max_jobs: int = 2
+    max_paths: int = 16_384
+    max_work: int = 200_000_000
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.max_paths, 400_000, self.max_work, " on this server")
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
+        def read(name: str, pattern: str = ".*", allowed: str = "") -> str | None:
+            value = environment.get(f"HIVDASH_{name}", "").strip()
+            if value and not re.fullmatch(pattern, value, re.ASCII):
+                shown = "not usable" if name == "REDIS_URL" else quoted(value)  # It may be secret.
+                raise InputError(f"HIVDASH_{name} is {shown}, but must be {allowed}.")
+            return value or None
+
+        def whole(name: str, least: int = 1) -> int:
+            allowed = f"a whole number of at least {least}"
+            value = int(read(name, r"\d{1,15}", allowed) or getattr(cls, name.lower()))
+            if value < least:
+                raise InputError(f"HIVDASH_{name} is {value}, but must be {allowed}.")
+            return value
+
+        path = (read("BASE_PATH", r"[\w./~-]*", "a path such as /hiv/") or "").strip("/")
+        base_path = f"/{path}/" if path else "/"
+        public = read("PUBLIC_URL", r"https?://[^\s?#<>\"]+", "like https://example.org/hiv/")
+        if public:
+            public = public.rstrip("/").removesuffix(base_path.rstrip("/")) + base_path
+        lessons = read("LESSONS_DIR")
+        if lessons and not Path(lessons).is_dir():
+            raise InputError(f"HIVDASH_LESSONS_DIR is {quoted(lessons, 200)}, which is no folder.")
+        redis = read("REDIS_URL", r"rediss?://\S+", "like redis://localhost:6379/0")
+        if redis and redis.startswith("rediss:") and "ssl_cert_reqs" not in redis:
+            redis += f"{'&' if '?' in redis else '?'}ssl_cert_reqs=required"  # Celery insists.
+        return cls(
+            redis,
+            base_path,
+            public,
+            Path(lessons) if lessons else None,
+            read("SECRET_KEY"),
+            whole("CACHE_MB"),
+            whole("MAX_JOBS"),
+            whole("MAX_PATHS", least=DEFAULT_PATHS),
+            whole("MAX_WORK"),
+        )

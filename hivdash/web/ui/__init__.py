@@ -1,0 +1,1 @@
+"""Components, formatting and figures. Nothing here knows of requests or caches."""

@@ -1,0 +1,38 @@
+"""What surrounds every page: the navigation and the buttons beside it."""
+
+from dash import html
+
+from hivdash.models import all_models
+from hivdash.web.ui.components import Component, attributes, button
+
+_OTHER_PAGES = {"fit": "Fit", "audit": "Audit", "lessons": "Lessons"}
+
+
+def shell(content: Component, section: str, base_path: str, *, live: bool) -> list[Component]:
+    """`live` pages have something to share, export and present."""
+    actions = [button("◐", "theme", "Switch between the light and dark theme")]
+    if live:
+        actions[:0] = [
+            button("Share", "share", "Copy the link and show its QR code"),
+            button("Export", "export", "Code, workbook and scenario file"),
+            button("Present", "present", "Large type and few controls, for a projector"),
+        ]
+    header = [
+        html.A("Skip to the content", href="#content", className="skip"),
+        html.A("hivdash", href=base_path, className="brand"),
+        _navigation(section, base_path),
+        html.Div(actions, className="actions"),
+    ]
+    return [html.Header(header), html.Main(content, id="content", disable_n_clicks=True)]
+
+
+def _navigation(section: str, base_path: str) -> Component:
+    def item(path: str, text: str) -> Component:
+        here = attributes(aria_current="page") if path == section else {}
+        return html.A(text, href=base_path + path, **here)
+
+    models = [item(name, each.label) for name, each in all_models().items()]
+    others = [item(path, text) for path, text in _OTHER_PAGES.items()]
+    return html.Nav(
+        [*models, html.Span(className="divider"), *others], **attributes(aria_label="Pages")
+    )

@@ -1,0 +1,1 @@
+"""A model's live page: its state, frames, routes, maps and general tabs."""

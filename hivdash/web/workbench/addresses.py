@@ -1,0 +1,49 @@
+"""From a query string to a page's state: strictly for the page's script, kindly for a link."""
+
+from hivdash.errors import InputError
+from hivdash.scenarios import links
+from hivdash.web.server import services
+from hivdash.web.workbench import tabs
+from hivdash.web.workbench.state import PageState
+
+#: A link with more faults than this is given up on.
+_MOST_PROBLEMS = 5
+
+
+def page_state(model: str, query: str) -> PageState:
+    return _state_of(model, links.split(query))
+
+
+def _state_of(model: str, pairs: links.Pairs) -> PageState:
+    return PageState.read(model, pairs).checked(tuple(tabs.tabs_of(model)))
+
+
+def read_link(model: str, query: str, base: str = "") -> tuple[PageState, list[str]]:
+    """As much of a link as can be used, and a message for each part that cannot.
+
+    A link that names no preset is laid over the query `base`.
+    """
+    problems: list[str] = []
+    try:
+        pairs = links.split(query)
+    except InputError as error:
+        pairs, problems = [], [f"{error} The default preset is shown instead."]
+    if "preset" not in dict(pairs):
+        pairs = [*(pair for pair in links.split(base) if pair[0] not in dict(pairs)), *pairs]
+    while True:
+        try:
+            page = _state_of(model, pairs)
+            services.work_of(*page.cases())
+            return page, problems
+        except InputError as error:
+            if not pairs:
+                raise
+            kept = [pair for pair in pairs if pair[0] not in error.keys]
+            if len(kept) == len(pairs) or "v" in error.keys or len(problems) > _MOST_PROBLEMS:
+                kept = []
+            dropped = ", ".join(key[:40] for key in dict(pairs) if key not in dict(kept))
+            instead = f"The link was opened without {dropped}."
+            problems.append(
+                f"{error} {instead if kept else 'The default preset is shown instead.'}"
+            )
+            pairs = kept

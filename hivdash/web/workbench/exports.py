@@ -1,0 +1,114 @@
+"""What a visitor can take away: code that reproduces the page, tables, and a workbook."""
+
+import io
+
+from hivdash.analysis import tables
+from hivdash.analysis.simulation import Simulation
+from hivdash.scenarios import Scenario, links
+from hivdash.version import __version__
+from hivdash.web.server import services
+from hivdash.web.workbench.state import PageState
+
+CSV_PANELS = ("paths", "bands", "extinction")
+
+
+def _call(case: Scenario) -> str:
+    values = {"preset": case.preset, **dict(case.changes), "seed": case["seed"]}
+    arguments = "".join(f", {key}={value!r}" for key, value in values.items())
+    return f"hivdash.scenario({case.model!r}{arguments})"
+
+
+def as_python(state: PageState) -> str:
+    lines = [
+        f"import hivdash  # version {__version__}",
+        "",
+        f"case = {_call(state.case)}",
+        "thresholds = hivdash.thresholds(case)",
+        "result = hivdash.simulate(case)",
+        "print(thresholds.verdict, thresholds.r0, thresholds.growth_rate)",
+        'print(result.extinction.below[-1], result.series["load"].median[-1])',
+    ]
+    if state.pins:
+        pinned = (f"    ({name!a}, {_call(ghost)})," for name, ghost in state.ghosts())
+        lines += ["", "pins = [", *pinned, "]"]
+    return "\n".join(lines) + "\n"
+
+
+def as_commands(case: Scenario) -> str:
+    """Every word is a validated key, choice or number, so no shell needs it quoted."""
+    values = {**dict(case.changes), "seed": case["seed"]}
+    words = " ".join(f"{key}={links.as_text(value)}" for key, value in values.items())
+    return "".join(
+        f"hivdash {command} {case.model} --preset {case.preset} {words}\n"
+        for command in ("thresholds", "simulate")
+    )
+
+
+def _panel_columns(result: Simulation, panel: str) -> dict[str, object]:
+    if panel == "paths":
+        deterministic = result.series["load"].deterministic
+        return {"deterministic": deterministic, **tables.sample_columns(result)}
+    return tables.series_columns(result, "load") if panel == "bands" else vars(result.extinction)
+
+
+def panel_rows(state: PageState, panel: str) -> tables.Rows:
+    result = services.simulation(state.case)
+    header, *rows = tables.from_columns({"time": result.time, **_panel_columns(result, panel)})
+    for name, ghost in state.ghosts():
+        extra, *cells = tables.from_columns(_panel_columns(services.simulation(ghost), panel))
+        header += [f"{name}: {column}" for column in extra]
+        rows = [row + more for row, more in zip(rows, cells, strict=True)]
+    return [header, *rows]
+
+
+def workbook(state: PageState) -> bytes:
+    import openpyxl  # Slow to import, and most visits never need it.
+
+    case, ghosts = state.case, state.ghosts()
+    result = services.simulation(case, stages=True)
+    about = [["hivdash version", __version__], ["model", case.model], ["preset", case.preset]]
+    about += [["seed", case["seed"]], ["time unit", case.spec.time_unit]]
+    about += [["link", state.address()], ["source", case.spec.source]]
+    parameters = [
+        [key, each.name, each.unit, *(_shown(c[key]) for c in (case, *(g.case for g in ghosts)))]
+        for key, each in case.spec.by_key.items()
+    ]
+    sheets: dict[str, tables.Rows] = {
+        "About": [*about, *(["warning", warning] for warning in result.warnings)],
+        "Parameters": [["key", "name", "unit", "value", *(g.name for g in ghosts)], *parameters],
+        "Thresholds": _flat(services.thresholds_of(case).to_dict()),
+        "Summaries": tables.simulation_rows(result),
+        "Paths": panel_rows(state, "paths"),
+    }
+    if ghosts:
+        sheets |= {"Pinned bands": panel_rows(state, "bands")}
+        sheets |= {"Pinned extinction": panel_rows(state, "extinction")}
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.column_dimensions["A"].width = 26
+        for row in rows:
+            sheet.append(row)
+        for cells in sheet.iter_rows():
+            for cell in cells:
+                if isinstance(cell.value, str):  # Or a leading "=" would make it a formula.
+                    cell.data_type = "s"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _shown(value: object) -> object:
+    return "auto" if value is None else value
+
+
+def _flat(fields: dict[str, object], prefix: str = "") -> tables.Rows:
+    rows: tables.Rows = []
+    for key, value in fields.items():
+        if isinstance(value, dict):
+            rows += _flat(value, f"{key}.")
+        else:
+            rows.append([prefix + key, *(value if isinstance(value, list) else [value])])
+    return rows

@@ -1,0 +1,70 @@
+"""A frame: everything that changes on a model page when a slider moves."""
+
+from typing import Any
+
+import orjson
+
+from hivdash.analysis.simulation import Simulation
+from hivdash.scenarios import Scenario, links
+from hivdash.web.server import services
+from hivdash.web.server.admission import Priority
+from hivdash.web.ui.figures.panels import bands_figure, extinction_figure, paths_figure
+from hivdash.web.ui.figures.threshold_map import map_marks
+from hivdash.web.ui.words import label, number, percent
+from hivdash.web.workbench.map_layers import cached_layer, map_key
+from hivdash.web.workbench.state import PageState
+from hivdash.web.workbench.verdict import verdict
+
+#: While a slider is held. Path k is the same in any run, so the release only adds paths.
+DRAFT_PATHS = 128
+NO_MAP = "none"
+
+
+def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> bytes:
+    """As JSON. The map is left out if the browser has it already, or asks for NO_MAP."""
+    work = services.work_of(*state.cases())
+    paths = min(DRAFT_PATHS, state.case["paths"]) if draft else state.case["paths"]
+    priority = services.priority_for(work * paths / state.case["paths"], Priority.LIVE)
+    with_map = known_map not in (map_key(state), NO_MAP)
+    identity = f"{state.case.model} {state.query()} {paths} {with_map}"
+    return services.cached("frame", identity, priority, lambda: _frame(state, paths, with_map))
+
+
+def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
+    case, log, pins = state.case, state.log_axis, state.ghosts()
+    result, thresholds = (
+        services.simulation(case.replace(paths=paths)),
+        services.thresholds_of(case),
+    )
+    ghosts = [(name, services.simulation(ghost.replace(paths=paths))) for name, ghost in pins]
+    content = {
+        "query": state.query(),
+        "verdict": verdict(case, thresholds, result),
+        "warnings": [*thresholds.warnings, *result.warnings],
+        "figures": {
+            "paths": paths_figure(result, ghosts, log=log),
+            "bands": bands_figure(result, ghosts, log=log, mean=state.chosen("bands") == "mean"),
+            "extinction": extinction_figure(result, ghosts),
+        },
+        "map": cached_layer(state, 0) if with_map else None,
+        "marks": map_marks(case, state.axes(), pins),
+        "axes": [[each.key, each.low, each.high] for each in state.axes()],
+        "comparison": _comparison([("Now", result), *ghosts], state.cases()),
+    }
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _comparison(runs: list[tuple[str, Simulation]], cases: list[Scenario]) -> list[list[Any]]:
+    """What differs between the live scenario and the pins, and what comes of it."""
+    if len(cases) == 1:
+        return []
+    spec, results = cases[0].spec, [services.thresholds_of(case) for case in cases]
+    rows = [["What differs", *(name for name, _ in runs)]]
+    for key, parameter in spec.by_key.items():
+        if len({case[key] for case in cases}) > 1:
+            rows.append([label(parameter), *(links.as_text(case[key]) for case in cases)])
+    rows.append(["R₀", *(number(result.r0) for result in results)])
+    if spec.has_growth_rate:
+        rows.append(["Growth rate", *(number(each.growth_rate, signed=True) for each in results)])
+    rows.append(["Extinct at the horizon", *(percent(run.extinction.below[-1]) for _, run in runs)])
+    return [*rows, ["Verdict", *(result.verdict for result in results)]]

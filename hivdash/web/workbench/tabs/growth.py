@@ -1,0 +1,195 @@
+"""Tabs on the true threshold."""
+
+import math
+
+import numpy as np
+from dash import html
+
+from hivdash.analysis import scans
+from hivdash.analysis.sweeps import slider_span
+from hivdash.arrays import Floats
+from hivdash.scenarios import Scenario
+from hivdash.systems.base import term_name
+from hivdash.web.server import services
+from hivdash.web.ui.components import Component, apply_button, card, paragraph, row, select, table
+from hivdash.web.ui.figures import palette
+from hivdash.web.ui.figures.panels import bands_figure
+from hivdash.web.ui.figures.parts import Figure, axis, dots, figure, guide, line, ranked_bars
+from hivdash.web.ui.words import label, number, short
+from hivdash.web.workbench.state import PageState
+from hivdash.web.workbench.tabs.tab import Tab, with_few_paths
+
+_MOST_RANKED = 14
+
+
+def waterfall(steps: dict[str, float], total: str, title: str) -> Figure:
+    """Each bar starts where the one above it ended; the last is their sum."""
+    values = np.array([*steps.values(), sum(steps.values())])
+    base = [0.0, *np.cumsum(values[:-2]).tolist(), 0.0]
+    colors = [palette.PERSISTS if value > 0 else palette.DIES for value in values[:-1]]
+    texts = [number(value, signed=True) for value in values]
+    return ranked_bars(
+        [*steps, total], values, texts, title, base=base, colors=[*colors, palette.INK]
+    )
+
+
+def noise_scan(page: PageState) -> list[Component]:
+    case, scan = page.case, scans.noise_scan(page.case)
+    threshold, here = case.spec.threshold, case["noise_scale"]
+
+    def plot(values: Floats, name: str, level: float, color: str) -> Figure:
+        ends = np.nanmin([level, *values]), np.nanmax([level, *values])
+        marks = [
+            (threshold.symbol, scan.published_critical, palette.PUBLISHED),
+            ("The truth", scan.true_critical, palette.INK),
+        ]
+        traces = [
+            guide(scan.scale[[0, -1]], [level] * 2),
+            *(
+                guide([at] * 2, ends, f"{who} flips at {number(at)}", shade)
+                for who, at, shade in marks
+                if at is not None
+            ),
+            line(scan.scale, values, "", color, width=3),
+            dots([here], [np.interp(here, scan.scale, values)], "Here", palette.INK, size=11),
+        ]
+        return figure(traces, axis("All noise s"), axis(name))
+
+    def crossing(subject: str, critical: float | None, digits: int) -> str:
+        if critical is None:
+            return f"{subject} nowhere from s = 0 to {short(scan.scale[-1])}"
+        return f"{subject} at s = {number(critical, digits)}"
+
+    theirs = crossing(
+        f"{threshold.symbol} crosses {threshold.critical:g}", scan.published_critical, 4
+    )
+    ours = crossing("the growth rate crosses 0", scan.true_critical, 3)
+    published = plot(
+        scan.published,
+        threshold.symbol,
+        threshold.critical,
+        palette.PUBLISHED,
+    )
+    unit = f"Growth rate a {case.spec.time_unit}"
+    return [
+        paragraph(f"{theirs}; {ours}.", "lead"),
+        row(
+            card(
+                f"The published threshold, {threshold.symbol}",
+                published,
+                "Below the level line the paper predicts extinction.",
+            ),
+            card(
+                "The growth rate",
+                plot(scan.growth_rate, unit, 0.0, palette.INK),
+                "Below the level line the infection does die out.",
+            ),
+        ),
+    ]
+
+
+def growth_terms(page: PageState) -> list[Component]:
+    result = services.thresholds_of(page.case)
+    assert result.growth_rate_terms is not None
+    if result.growth_rate == math.inf:
+        return [paragraph(" ".join(result.warnings), "lead")]
+    steps = {term_name(key): value for key, value in result.growth_rate_terms.items()}
+    text = f"The growth rate is {number(result.growth_rate, 4, signed=True)}"
+    if not result.growth_rate_error:
+        text += ", exactly."
+    else:
+        text += f" ± {number(result.growth_rate_error, 2)} (one standard error)."
+        if bounds := result.growth_rate_bounds:
+            text += f" Closed bounds put it between {number(bounds[0])} and {number(bounds[1])}."
+    drawn = waterfall(steps, "Growth rate", f"Growth rate a {page.case.spec.time_unit}")
+    caption = "Each bar starts where the one above ends. Itô noise and shocks can only subtract."
+    return [paragraph(text, "lead"), card("Where the growth goes", drawn, caption)]
+
+
+def sensitivity(page: PageState) -> list[Component]:
+    spec, effects = page.case.spec, scans.sensitivity(page.case)
+
+    def chart(field: str, name: str) -> Component:
+        ranked = [each for each in effects if abs(getattr(each, field)) > 1e-12]
+        ranked = sorted(ranked, key=lambda each: -abs(getattr(each, field)))[:_MOST_RANKED]
+        if not ranked:
+            return paragraph(f"No 10% change moves {name} here, or it is undefined.")
+        labels = [
+            label(spec.by_key[each.key]) + (" (−10%)" if each.change < 0 else "") for each in ranked
+        ]
+        values = [getattr(each, field) for each in ranked]
+        texts = [number(value, 2, signed=True) for value in values]
+        drawn = ranked_bars(labels, values, texts, f"Change in {name}")
+        return card(f"Effect on {name}", drawn, height=70 + 31 * len(ranked))
+
+    charts = [chart("r0", "R₀")]
+    if spec.has_growth_rate:
+        charts.append(chart("growth_rate", "the growth rate"))
+    text = "What making each parameter 10% larger in size would do, the strongest first."
+    return [paragraph(text), row(*charts)]
+
+
+def what_it_takes(page: PageState) -> list[Component]:
+    case, spec = page.case, page.case.spec
+    key = page.chosen("flip")
+    low, high, _ = slider_span(case, key)
+
+    def answer(title: str, scenario: Scenario, crossings: list[scans.Crossing]) -> list[Component]:
+        if not crossings:
+            return [title, f"No flip from {short(low)} to {short(high)}", ""]
+        grows, dies = (
+            ("persists", "dies out") if spec.has_growth_rate else ("can take off", "fades")
+        )
+        found = "; ".join(
+            f"{grows if each.persists_above else dies} above {number(each.value, 4)}"
+            for each in crossings
+        )
+        values = {"noise_scale": scenario["noise_scale"], key: float(f"{crossings[-1].value:.5g}")}
+        return [title, f"It {found}", apply_button("Go there", values)]
+
+    quiet = case.replace(noise_scale=0)
+    rows = [answer("Without noise", quiet, [] if key == "noise_scale" else scans.flips(quiet, key))]
+    if spec.has_growth_rate:
+        rows.insert(0, answer("With noise", case, scans.flips(case, key)))
+    if spec.threshold.key != "r0":
+        rows.append(
+            answer(f"According to {spec.threshold.symbol}", case, scans.published_flips(case, key))
+        )
+    options = {name: each.name for name, each in spec.sweepable.items()}
+    return [
+        html.Label(["Change only ", select(options, "Parameter to change", data_view="flip")]),
+        paragraph(
+            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does the verdict flip?",
+            "lead",
+        ),
+        table(["Reading", "The infection", "Set the sliders"], rows, "Where the verdict flips"),
+    ]
+
+
+def calculus(page: PageState) -> list[Component]:
+    def side(reading: str, name: str) -> Component:
+        case = with_few_paths(page.case, calculus=reading)
+        result = services.thresholds_of(case)
+        title = f"{name}: growth rate {number(result.growth_rate, signed=True)}"
+        drawn = bands_figure(services.simulation(case), log=page.log_axis)
+        switch = apply_button(f"Use {name}", {"calculus": reading})
+        return html.Div(
+            [card(title, drawn, f"Verdict: {result.verdict}."), switch], className="stack"
+        )
+
+    why = (
+        "The same equation has two readings. Itô noise cannot see ahead, so it leaves the mean "
+        "alone, and because a rise and an equal fall do not cancel, the typical path loses σ²/2 a "
+        f"{page.case.spec.time_unit}. Stratonovich noise is the limit of smooth swings, which "
+        "gives that σ²/2 back. Which reading fits is a modelling choice; the papers use Itô."
+    )
+    return [paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
+
+
+TABS = [
+    Tab("noise-scan", "Noise scan", noise_scan, needs_growth_rate=True),
+    Tab("growth", "Where the growth goes", growth_terms, needs_growth_rate=True),
+    Tab("sensitivity", "Sensitivity", sensitivity),
+    Tab("flip", "What would it take?", what_it_takes),
+    Tab("calculus", "Itô or Stratonovich", calculus, needs_growth_rate=True),
+]
