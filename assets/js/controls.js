@@ -30,7 +30,12 @@ export class Control {
   }
 
   addBox(key) {
-    const box = make("input", { id: `field-${key}`, type: "text", autocomplete: "off", maxLength: 40 });
+    const box = make("input", {
+      id: `field-${key}`,
+      type: "text",
+      autocomplete: "off",
+      maxLength: 40,
+    });
     box.setAttribute("aria-describedby", `help-${key}`);
     this.wrapper.querySelector(".box").append(box);
     return box;

@@ -9,7 +9,11 @@ const button = (text, onclick) => make("button", { type: "button", onclick }, te
 
 function open(title, ...content) {
   const head = make("div", { className: "heading" }, make("h2", {}, title));
-  const dialog = make("dialog", { ariaLabel: title }, make("div", { className: "stack" }, head, ...content));
+  const dialog = make(
+    "dialog",
+    { ariaLabel: title },
+    make("div", { className: "stack" }, head, ...content),
+  );
   head.append(button("Close", () => dialog.close()));
   dialog.onclose = () => dialog.remove();
   document.body.append(dialog);
@@ -50,7 +54,12 @@ export async function share(bench) {
     "--host 0.0.0.0, and open it by this computer's network address or set HIVDASH_PUBLIC_URL.";
   const warning = LOOPBACK.test(new URL(root).hostname) ? [message(local, "warning")] : [];
   const embedding = copyable("Copy embed code", frame.outerHTML, 3).parts;
-  const more = make("details", {}, make("summary", {}, "Embed in slides or a course page"), ...embedding);
+  const more = make(
+    "details",
+    {},
+    make("summary", {}, "Embed in slides or a course page"),
+    ...embedding,
+  );
   open("Share", ...warning, place, ...parts, more);
   trigger.click();
   const { svg, error } = await ask("api/qr", { method: "POST", body: link });
@@ -61,7 +70,12 @@ export async function share(bench) {
 export async function exportDialog(bench) {
   const report = make("div");
   const tell = (error) => report.replaceChildren(...(error ? [message(error)] : []));
-  const chooser = make("input", { type: "file", accept: ".json", hidden: true, ariaLabel: "Scenario file" });
+  const chooser = make("input", {
+    type: "file",
+    accept: ".json",
+    hidden: true,
+    ariaLabel: "Scenario file",
+  });
   chooser.onchange = async () => {
     const body = chooser.files[0].slice(0, bench.setup.mostFileBytes + 1);
     const { link, error } = await ask("api/open", { method: "POST", body });

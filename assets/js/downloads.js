@@ -12,7 +12,9 @@ export function save(blob, name) {
 /** Resolves to a message if the server refused. */
 export async function saveFromServer(bench, name) {
   const { model } = bench.setup;
-  const { file, error } = await ask(`api/${model}/export/${name}?${bench.goodQuery}`, { file: true });
+  const { file, error } = await ask(`api/${model}/export/${name}?${bench.goodQuery}`, {
+    file: true,
+  });
   if (file) save(file, `hivdash-${model}-${name}`);
   return error;
 }
@@ -48,7 +50,10 @@ export async function download(panel, format, bench) {
   const file = `hivdash-${title}.${format}`;
   if (format === "csv") return save(new Blob([toCsv(figure), "\n"], { type: "text/csv" }), file);
   const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" };
-  Object.assign(figure.layout, { showlegend: figure.data.some((trace) => trace.showlegend), legend });
+  Object.assign(figure.layout, {
+    showlegend: figure.data.some((trace) => trace.showlegend),
+    legend,
+  });
   const size = { width: 760, height: 440, scale: format === "png" ? 3 : 1 };
   const image = await fetch(await Plotly.toImage(figure, { format, ...size }));
   save(await image.blob(), file);

@@ -18,15 +18,22 @@ function swatch({ type, mode, fill, fillpattern, line, marker, opacity = 1 }) {
   const picture = shape("svg", { viewBox: `0 0 ${isArea ? 12 : 20} 10` });
   const stroke = { stroke: line?.color, "stroke-dasharray": DASHES[line?.dash] ?? "none" };
   if (fillpattern) picture.append(shape("path", { d: "M0 6L6 0M2 10L12 0M8 10L12 6", ...stroke }));
-  else if (isArea) picture.append(shape("path", { d: "M0 0h12v10H0z", fill: (line ?? marker).color, opacity }));
-  else picture.append(shape("path", { d: "M0 5h20", "stroke-width": Math.min(line.width, 3), opacity, ...stroke }));
+  else if (isArea)
+    picture.append(shape("path", { d: "M0 0h12v10H0z", fill: (line ?? marker).color, opacity }));
+  else
+    picture.append(
+      shape("path", { d: "M0 5h20", "stroke-width": Math.min(line.width, 3), opacity, ...stroke }),
+    );
   return picture;
 }
 
 /** Names are in Plotly's markup: escaped text, with <sub> only where we put it. */
 function words(name) {
-  const unescape = (text) => text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-  return name.split(/<\/?sub>/).map((piece, i) => (i % 2 ? make("sub", {}, unescape(piece)) : unescape(piece)));
+  const unescape = (text) =>
+    text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  return name
+    .split(/<\/?sub>/)
+    .map((piece, i) => (i % 2 ? make("sub", {}, unescape(piece)) : unescape(piece)));
 }
 
 export function showLegend(element, traces) {

@@ -22,7 +22,8 @@ function adopt() {
 
 new MutationObserver((changes) => {
   // Plotly and the verdict change the page all the time; only Dash's changes are news.
-  const isOurs = ({ type, target }) => type === "childList" && target.closest(".plot, .key, .verdict");
+  const isOurs = ({ type, target }) =>
+    type === "childList" && target.closest(".plot, .key, .verdict");
   if (!changes.every(isOurs)) adopt();
 }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-figure"] });
 
@@ -43,7 +44,8 @@ onAction("download", (button) => {
   download(button.closest(".panel"), button.dataset.format, bench);
 });
 
-const closeMenus = (keep) => all(".menu[open]").forEach((menu) => (menu.open = menu.contains(keep)));
+const closeMenus = (keep) =>
+  all(".menu[open]").forEach((menu) => (menu.open = menu.contains(keep)));
 addEventListener("click", ({ target }) => closeMenus(target));
 addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(null));
 
@@ -51,7 +53,8 @@ addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(null));
 addEventListener("click", ({ target }) => {
   const link = target.closest?.(".lesson-link");
   const isMode = ([key]) => key === "present" || key === "embed";
-  if (link) link.search = new URLSearchParams([...new URLSearchParams(location.search)].filter(isMode));
+  if (link)
+    link.search = new URLSearchParams([...new URLSearchParams(location.search)].filter(isMode));
 });
 
 if (["", "1", "true"].includes(new URLSearchParams(location.search).get("embed"))) {

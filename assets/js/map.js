@@ -95,7 +95,7 @@ export class MapPanel {
   async refine() {
     const turn = ++this.turn;
     const { model, jobLayer } = this.bench.setup;
-    for (let wait = REST; this.layer.next; ) {
+    for (let wait = REST; this.layer.next;) {
       await pause(wait);
       if (turn !== this.turn) return;
       const query = this.bench.goodQuery;

@@ -18,12 +18,15 @@ export class Pins {
   add() {
     const { state, setup } = this.bench;
     if (state.pins.length >= setup.mostPins) {
-      return this.bench.tell([`At most ${setup.mostPins} scenarios can be pinned. Remove one first.`]);
+      return this.bench.tell([
+        `At most ${setup.mostPins} scenarios can be pinned. Remove one first.`,
+      ]);
     }
     const taken = state.pins.map((pin) => pin.get("name"));
     const names = Array.from({ length: setup.mostPins }, (_, index) => `Pin ${index + 1}`);
     const name = names.find((each) => !taken.includes(each));
-    if (!this.bench.refused) this.edit((pins) => pins.push(new URLSearchParams([["name", name], ...state.scenario()])));
+    if (!this.bench.refused)
+      this.edit((pins) => pins.push(new URLSearchParams([["name", name], ...state.scenario()])));
   }
 
   showNames() {
@@ -47,9 +50,20 @@ export class Pins {
   showTable([header, ...rows]) {
     if (!header) return this.table.firstChild?.remove();
     const line = ([name, ...cells]) =>
-      make("tr", {}, make("th", { scope: "row" }, ...rich(name)), ...cells.map((cell) => make("td", {}, cell)));
+      make(
+        "tr",
+        {},
+        make("th", { scope: "row" }, ...rich(name)),
+        ...cells.map((cell) => make("td", {}, cell)),
+      );
     const head = make("tr", {}, ...header.map((name) => make("th", { scope: "col" }, name)));
-    this.table.replaceChildren(make("table", {}, make("thead", {}, head), make("tbody", {}, ...rows.map(line))));
-    Object.assign(this.table, { tabIndex: 0, role: "region", ariaLabel: "What differs from the pins" });
+    this.table.replaceChildren(
+      make("table", {}, make("thead", {}, head), make("tbody", {}, ...rows.map(line))),
+    );
+    Object.assign(this.table, {
+      tabIndex: 0,
+      role: "region",
+      ariaLabel: "What differs from the pins",
+    });
   }
 }

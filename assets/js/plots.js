@@ -3,7 +3,12 @@ import { all, painted } from "./dom.js";
 import { showLegend } from "./legend.js";
 import { setup } from "./server.js";
 
-const CONFIG = { displayModeBar: false, showSendToCloud: false, typesetMath: false, showTips: false };
+const CONFIG = {
+  displayModeBar: false,
+  showSendToCloud: false,
+  typesetMath: false,
+  showTips: false,
+};
 const shown = new WeakMap();
 
 function unpack({ dtype, bdata, shape }) {
@@ -13,7 +18,8 @@ function unpack({ dtype, bdata, shape }) {
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const numbers = new (dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
   const values = [];
-  for (let i = 0; i < numbers.length; i++) values.push(Number.isNaN(numbers[i]) ? null : numbers[i]);
+  for (let i = 0; i < numbers.length; i++)
+    values.push(Number.isNaN(numbers[i]) ? null : numbers[i]);
   if (!shape) return values;
   const [rows, columns] = shape.split(",").map(Number);
   return Array.from({ length: rows }, (_, row) => values.slice(row * columns, (row + 1) * columns));
@@ -23,13 +29,17 @@ function unpack({ dtype, bdata, shape }) {
 export function restyle(node, colors = {}, scale = 1, key = "", parent = "") {
   if (typeof node === "string") return /color/.test(key + parent) ? (colors[node] ?? node) : node;
   if (typeof node === "number") {
-    const isSize = key === "size" ? /font|marker/.test(parent) : key === "width" && parent === "line";
+    const isSize =
+      key === "size" ? /font|marker/.test(parent) : key === "width" && parent === "line";
     return isSize || parent === "margin" ? node * scale : node;
   }
   if (Array.isArray(node)) return node.map((each) => restyle(each, colors, scale, key, parent));
   if (node === null || typeof node !== "object") return node;
   if (node.bdata !== undefined) return unpack(node);
-  const entries = Object.entries(node).map(([k, each]) => [k, restyle(each, colors, scale, k, key)]);
+  const entries = Object.entries(node).map(([k, each]) => [
+    k,
+    restyle(each, colors, scale, k, key),
+  ]);
   return Object.fromEntries(entries);
 }
 
@@ -63,7 +73,8 @@ function thinTicks({ xaxis, yaxis, font }, width) {
     if (xaxis.tickvals.length * longest * 0.55 * font.size < width) return;
     // A log axis has ticks at 1, 2 and 5 in each decade, or at powers of ten alone.
     const every = Math.round(xaxis.tickvals[1] / xaxis.tickvals[0]) === 2 ? 3 : 2;
-    for (const key of ["tickvals", "ticktext"]) xaxis[key] = xaxis[key].filter((_, i) => i % every === 0);
+    for (const key of ["tickvals", "ticktext"])
+      xaxis[key] = xaxis[key].filter((_, i) => i % every === 0);
   } else if (yaxis.type === "category" && width < 28 * font.size) {
     // Names take most of the width, and each bar has its value beside it.
     Object.assign(xaxis, { tickvals: [0], ticktext: ["0"] });
@@ -98,7 +109,9 @@ export function drawStored(element) {
   if (stored.get(element) === text) return;
   stored.set(element, text);
   const drawIfCurrent = () =>
-    element.isConnected && stored.get(element) === text && draw(element, JSON.parse(text)).then(painted);
+    element.isConnected &&
+    stored.get(element) === text &&
+    draw(element, JSON.parse(text)).then(painted);
   queue = queue.then(drawIfCurrent).catch(console.error);
 }
 

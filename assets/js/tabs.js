@@ -28,7 +28,8 @@ export class Tabs {
   showOpen() {
     const open = this.bench.view("tab");
     for (const button of this.buttons) button.ariaSelected = String(button.dataset.tab === open);
-    for (const form of all("[data-with-tab]", this.panel)) form.hidden = form.dataset.withTab !== open;
+    for (const form of all("[data-with-tab]", this.panel))
+      form.hidden = form.dataset.withTab !== open;
     this.panel.hidden = !open;
     if (open !== this.shownTab) this.panel.classList.toggle("waiting", Boolean(open));
     this.shownTab = open;

@@ -7,7 +7,9 @@ function check({ target, dataTransfer }) {
   const file = zone && (dataTransfer ?? target).files?.[0];
   if (!file) return;
   const tooLarge = file.size > Number(zone.dataset.mostBytes);
-  zone.querySelector(".refusal").replaceChildren(...(tooLarge ? [message(zone.dataset.refusal)] : []));
+  zone
+    .querySelector(".refusal")
+    .replaceChildren(...(tooLarge ? [message(zone.dataset.refusal)] : []));
   if (!tooLarge) setProps(`${zone.dataset.upload}-file`, { contents: null });
 }
 

@@ -24,10 +24,17 @@ export class Workbench {
     this.problems = this.setup.problems;
     document.documentElement.dataset.bench = this.setup.kind;
 
-    const part = (selector, Kind) => root.querySelector(selector) && new Kind(root.querySelector(selector), this);
-    const plots = all("[data-panel] > .plot", root).map((plot) => [plot.parentElement.dataset.panel, plot]);
+    const part = (selector, Kind) =>
+      root.querySelector(selector) && new Kind(root.querySelector(selector), this);
+    const plots = all("[data-panel] > .plot", root).map((plot) => [
+      plot.parentElement.dataset.panel,
+      plot,
+    ]);
     this.painter = new Painter(Object.fromEntries(plots), () => this.settle());
-    this.feed = new Feed((wish) => this.pathOf(wish), (frame, wish) => this.receive(frame, wish));
+    this.feed = new Feed(
+      (wish) => this.pathOf(wish),
+      (frame, wish) => this.receive(frame, wish),
+    );
     this.map = part("[data-panel=map]", MapPanel);
     this.tabs = part(".tab-panel", Tabs);
     this.pins = part(".pins", Pins);
@@ -62,9 +69,14 @@ export class Workbench {
     onAction("play", (button) => this.player.toggle(button));
     onAction("present", () => toggle("present", "1"));
     onAction("enlarge", (button) => toggle("panel", button.closest("[data-panel]").dataset.panel));
-    addEventListener("keydown", ({ key }) => key === "Escape" && this.view("panel") && toggle("panel", null));
+    addEventListener(
+      "keydown",
+      ({ key }) => key === "Escape" && this.view("panel") && toggle("panel", null),
+    );
     // A slider that ends where it began sends no "change", but its drag is over all the same.
-    addEventListener("pointerup", () => setTimeout(() => this.held && !this.player.timer && this.change({})));
+    addEventListener("pointerup", () =>
+      setTimeout(() => this.held && !this.player.timer && this.change({})),
+    );
     addEventListener("popstate", ({ state }) => {
       // A link within the page makes an entry of its own, which is about the same scenario.
       if (state === null && location.hash) return history.replaceState(this.goodQuery, "");
@@ -100,12 +112,14 @@ export class Workbench {
     const query = this.state.query;
     this.feed.want({ query, held, draft: held });
     clearTimeout(this.stillTimer);
-    if (held) this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
+    if (held)
+      this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
     this.showState();
   }
 
   showState() {
-    for (const [key, control] of this.controls) control.show(this.state.get(key), this.state.isChanged(key));
+    for (const [key, control] of this.controls)
+      control.show(this.state.get(key), this.state.isChanged(key));
     this.showChoices();
     this.tabs?.showOpen();
     this.pins?.showNames();
@@ -150,7 +164,8 @@ export class Workbench {
     this.tell(this.problems, frame.warnings);
     showVerdict(this.root.querySelector(".verdict"), frame.verdict);
     this.pins?.showTable(frame.comparison);
-    for (const [name, figure] of Object.entries(frame.figures)) this.painter.offer(name, figure, { held, draft });
+    for (const [name, figure] of Object.entries(frame.figures))
+      this.painter.offer(name, figure, { held, draft });
     this.map?.update(frame);
     this.remember(frame.query);
     this.isFinal = !draft && !this.feed.wish;
@@ -184,7 +199,10 @@ export class Workbench {
     const signature = JSON.stringify([errors, warnings]);
     if (signature === this.told) return;
     this.told = signature;
-    const lines = [...errors.map((text) => message(text)), ...warnings.map((text) => message(text, "warning"))];
+    const lines = [
+      ...errors.map((text) => message(text)),
+      ...warnings.map((text) => message(text, "warning")),
+    ];
     this.root.querySelector(".messages").replaceChildren(...lines);
   }
 }
