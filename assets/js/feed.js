@@ -1,10 +1,9 @@
 // Keeps one request in flight; when it ends, sends only the newest wish. A drag never builds a queue.
-import { attempt } from "./server.js";
 
 export class Feed {
-  /** `pathOf(wish)` gives the address to ask; `receive(answer, wish)` may take its time to draw. */
-  constructor(pathOf, receive) {
-    Object.assign(this, { pathOf, receive, wish: null, running: false });
+  /** `request(wish)` asks the server once; `receive(answer, wish)` may take its time to draw. */
+  constructor(request, receive) {
+    Object.assign(this, { request, receive, wish: null, running: false });
   }
 
   want(wish) {
@@ -19,7 +18,7 @@ export class Feed {
       while (this.wish) {
         const wish = this.wish;
         this.wish = null;
-        const answer = await attempt(this.pathOf(wish));
+        const answer = await this.request(wish);
         if (answer) await this.receive(answer, wish);
         else this.wish ??= wish;
       }

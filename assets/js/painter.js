@@ -1,13 +1,11 @@
 // Draws the newest figure of each panel, the first panel first, so that the slider stays smooth.
-import { painted } from "./dom.js";
-import { draw, figureOf } from "./plots.js";
 
 /** While a slider is held, the other panels share one turn in this many. */
 const TURNS = 3;
 
 export class Painter {
-  constructor(plots, whenDone) {
-    Object.assign(this, { plots, whenDone, waiting: new Map(), running: false, turn: 0 });
+  constructor(plots, screen, whenDone) {
+    Object.assign(this, { plots, screen, whenDone, waiting: new Map(), running: false, turn: 0 });
     [this.first] = Object.keys(plots);
   }
 
@@ -16,7 +14,7 @@ export class Painter {
   offer(name, figure, { held = false, draft = false } = {}) {
     const plot = this.plots[name];
     if (!plot) return;
-    const before = figureOf(plot);
+    const before = this.screen.figureOf(plot);
     if (held && before) figure.layout.yaxis = before.layout.yaxis;
     const isDrawn = !draft && JSON.stringify(figure) === JSON.stringify(before);
     if (isDrawn) return this.waiting.delete(name);
@@ -50,9 +48,9 @@ export class Painter {
       while (this.waiting.size && !this.paused) {
         for (const name of this.next()) {
           const figure = this.waiting.get(name);
-          if (this.waiting.delete(name)) await draw(this.plots[name], figure);
+          if (this.waiting.delete(name)) await this.screen.draw(this.plots[name], figure);
         }
-        await painted();
+        await this.screen.painted();
       }
     } finally {
       this.running = false;

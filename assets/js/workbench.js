@@ -1,13 +1,13 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
 import { Control } from "./controls.js";
-import { all, message, onAction } from "./dom.js";
+import { all, message, onAction, painted } from "./dom.js";
 import { Feed } from "./feed.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { Painter } from "./painter.js";
 import { Pins } from "./pins.js";
 import { Player } from "./play.js";
-import { redrawAll } from "./plots.js";
-import { setup } from "./server.js";
+import { draw, figureOf, redrawAll } from "./plots.js";
+import { attempt, setup } from "./server.js";
 import { State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
@@ -30,9 +30,10 @@ export class Workbench {
       plot.parentElement.dataset.panel,
       plot,
     ]);
-    this.painter = new Painter(Object.fromEntries(plots), () => this.settle());
+    const screen = { draw, figureOf, painted };
+    this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
     this.feed = new Feed(
-      (wish) => this.pathOf(wish),
+      (wish) => attempt(this.pathOf(wish)),
       (frame, wish) => this.receive(frame, wish),
     );
     this.map = part("[data-panel=map]", MapPanel);
