@@ -1,27 +1,36 @@
 // The Share and Export dialogs.
-import { make, message } from "./dom.js";
+/** @import { Workbench } from "./workbench.js" */
+import { make, message, one } from "./dom.js";
 import { saveFromServer } from "./downloads.js";
 import { ask, setup } from "./server.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1\])$/;
+const LOOPBACK_WARNING =
+  "This link works only on this computer. To let the room in, start hivdash with " +
+  "--host 0.0.0.0, and open it by this computer's network address or set HIVDASH_PUBLIC_URL.";
+/** In pixels. */
+const EMBED_SIZE = { width: "1100", height: "680" };
 
+/** @param {string} text @param {() => void} onclick */
 const button = (text, onclick) => make("button", { type: "button", onclick }, text);
 
+/** @param {string} title @param {Node[]} content */
 function open(title, ...content) {
   const head = make("div", { className: "heading" }, make("h2", {}, title));
-  const dialog = make(
-    "dialog",
-    { ariaLabel: title },
-    make("div", { className: "stack" }, head, ...content),
-  );
+  const stack = make("div", { className: "stack" }, head, ...content);
+  const dialog = make("dialog", { ariaLabel: title }, stack);
   head.append(button("Close", () => dialog.close()));
-  dialog.onclose = () => dialog.remove();
+  dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
   return dialog;
 }
 
-/** The clipboard API needs HTTPS, which a classroom's server often lacks. */
+/**
+ * The clipboard API needs HTTPS, which a classroom's server often lacks.
+ * @param {HTMLTextAreaElement} field
+ * @param {HTMLElement} status
+ */
 async function copy(field, status) {
   let copied = true;
   try {
@@ -33,42 +42,45 @@ async function copy(field, status) {
   status.textContent = copied ? "Copied." : "Press Ctrl-C to copy the selected text.";
 }
 
-function copyable(label, value, rows) {
+/** @param {string} label @param {string} value @param {{ rows: number }} size */
+function copyable(label, value, { rows }) {
   const field = make("textarea", { readOnly: true, value, rows, ariaLabel: label });
   const status = make("span", { role: "status", className: "caption" });
   const trigger = button(label, () => copy(field, status));
   return { trigger, parts: [field, make("div", { className: "onward" }, trigger, status)] };
 }
 
+/** @param {Workbench | null} bench */
 export async function share(bench) {
   const page = location.pathname.slice(setup.base.length);
   const root = setup.publicUrl ?? location.origin + setup.base;
   const link = root + page + (bench ? `?${bench.goodQuery}` : "");
   const embedded = new URL(link);
   embedded.searchParams.set("embed", "1");
-  const frame = make("iframe", { src: embedded, width: 1100, height: 680, title: "hivdash" });
-  const { trigger, parts } = copyable("Copy link", link, 2);
+  const frame = make("iframe", { src: embedded.href, ...EMBED_SIZE, title: "hivdash" });
+  const { trigger, parts } = copyable("Copy link", link, { rows: 2 });
   const place = make("div", { className: "qr" });
-  const local =
-    "This link works only on this computer. To let the room in, start hivdash with " +
-    "--host 0.0.0.0, and open it by this computer's network address or set HIVDASH_PUBLIC_URL.";
-  const warning = LOOPBACK.test(new URL(root).hostname) ? [message(local, "warning")] : [];
-  const embedding = copyable("Copy embed code", frame.outerHTML, 3).parts;
+  const isLocal = LOOPBACK.test(new URL(root).hostname);
+  const warning = isLocal ? [message(LOOPBACK_WARNING, "warning")] : [];
   const more = make(
     "details",
     {},
     make("summary", {}, "Embed in slides or a course page"),
-    ...embedding,
+    ...copyable("Copy embed code", frame.outerHTML, { rows: 3 }).parts,
   );
   open("Share", ...warning, place, ...parts, more);
   trigger.click();
+  /** @type {Answer<{ svg: string }>} */
   const { svg, error } = await ask("api/qr", { method: "POST", body: link });
+  if (error !== undefined) return place.append(message(error));
   const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  place.append(error ? message(error) : make("img", { src, alt: "QR code of the link" }));
+  place.append(make("img", { src, alt: "QR code of the link" }));
 }
 
+/** @param {Workbench} bench */
 export async function exportDialog(bench) {
   const report = make("div");
+  /** @param {string | undefined} error */
   const tell = (error) => report.replaceChildren(...(error ? [message(error)] : []));
   const chooser = make("input", {
     type: "file",
@@ -76,13 +88,17 @@ export async function exportDialog(bench) {
     hidden: true,
     ariaLabel: "Scenario file",
   });
-  chooser.onchange = async () => {
-    const body = chooser.files[0].slice(0, bench.setup.mostFileBytes + 1);
+  chooser.addEventListener("change", async () => {
+    const file = chooser.files?.[0];
+    if (!file) return;
+    // One byte too many is all that the server needs to refuse a large file.
+    const body = file.slice(0, bench.setup.mostFileBytes + 1);
+    /** @type {Answer<{ link: string }>} */
     const { link, error } = await ask("api/open", { method: "POST", body });
     chooser.value = "";
     if (link) location.assign(link);
     tell(error);
-  };
+  });
   const files = make(
     "div",
     { className: "onward" },
@@ -93,10 +109,11 @@ export async function exportDialog(bench) {
   );
   const hint = make("p", { className: "caption" }, "Each panel's ↓ saves it as SVG, PNG or CSV.");
   const dialog = open("Export", files, report, hint);
+  /** @type {Answer<{ python: string, command: string }>} */
   const { python, command, error } = await ask(`api/${bench.setup.model}/code?${bench.goodQuery}`);
-  if (error) return tell(error);
-  dialog.firstChild.append(
-    ...copyable("Copy as Python", python, 8).parts,
-    ...copyable("Copy as command", command, 3).parts,
+  if (error !== undefined) return tell(error);
+  one(".stack", dialog).append(
+    ...copyable("Copy as Python", python, { rows: 8 }).parts,
+    ...copyable("Copy as command", command, { rows: 3 }).parts,
   );
 }

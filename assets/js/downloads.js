@@ -1,60 +1,89 @@
 // Saving a panel as SVG, PNG or CSV.
-import { make } from "./dom.js";
+/** @import { Workbench } from "./workbench.js" */
+import { make, one } from "./dom.js";
 import { figureOf, restyle } from "./plots.js";
 import { ask } from "./server.js";
 
+/** Milliseconds. A browser does not say when it has finished reading a download. */
+const KEEP_BLOB = 60_000;
+/** Significant digits. Figures arrive in single precision, which holds no more. */
+const CSV_DIGITS = 7;
+/** A spreadsheet would run text that starts like this. */
+const FORMULA_START = /^\s*[=+\-@]/;
+const IMAGE_SIZE = { width: 760, height: 440 };
+/** Enough pixels for print. */
+const PNG_SCALE = 3;
+const LEGEND_ABOVE = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" };
+
+/** @typedef {string | number | null} Cell */
+
+/** @param {Blob} blob @param {string} name */
 export function save(blob, name) {
   const href = URL.createObjectURL(blob);
   make("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB);
 }
 
-/** Resolves to a message if the server refused. */
+/**
+ * Resolves to a message if the server refused.
+ * @param {Workbench} bench
+ * @param {string} name
+ */
 export async function saveFromServer(bench, name) {
   const { model } = bench.setup;
-  const { file, error } = await ask(`api/${model}/export/${name}?${bench.goodQuery}`, {
-    file: true,
-  });
+  const path = `api/${model}/export/${name}?${bench.goodQuery}`;
+  /** @type {Answer<{ file: Blob }>} */
+  const { file, error } = await ask(path, { file: true });
   if (file) save(file, `hivdash-${model}-${name}`);
   return error;
 }
 
+/** @param {Cell} value */
 function cell(value) {
-  if (typeof value === "number") return Number(value.toPrecision(7));
-  const text = new DOMParser().parseFromString(value ?? "", "text/html").body.textContent;
-  // A spreadsheet would run text that starts like a formula.
-  return `"${text.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
+  if (typeof value === "number") return Number(value.toPrecision(CSV_DIGITS));
+  const withoutMarkup = new DOMParser().parseFromString(value ?? "", "text/html").body.textContent;
+  const harmless = withoutMarkup.replace(FORMULA_START, (start) => `'${start}`);
+  return `"${harmless.replaceAll('"', '""')}"`;
 }
 
-/** The figure as drawn: a row for each point of each trace. */
-function toCsv({ data, layout }) {
-  const titles = [layout.xaxis, layout.yaxis].map((axis, i) => axis.title.text || "xy"[i]);
-  const rows = data.flatMap(({ name, x, y, z }, index) => {
-    const series = name || `series ${index + 1}`;
-    if (z) return z.flatMap((row, j) => row.map((value, i) => [series, x[i], y[j], value]));
-    return x.map((each, i) => [series, each, y[i], null]).filter((row) => row[1] !== null);
-  });
-  return [["series", ...titles, "value"], ...rows].map((row) => row.map(cell).join(",")).join("\n");
+/**
+ * A row for each point of a trace. A null in `x` is a gap between two lines.
+ * @param {string} series
+ * @param {{ x?: Cell[], y?: Cell[], z?: Cell[][] }} trace
+ * @returns {Cell[][]}
+ */
+function rowsOf(series, { x = [], y = [], z }) {
+  if (z) return z.flatMap((row, j) => row.map((value, i) => [series, x[i], y[j], value]));
+  return x.flatMap((across, i) => (across === null ? [] : [[series, across, y[i], null]]));
 }
 
+/**
+ * The figure as drawn.
+ * @param {Figure} figure
+ */
+function toCsv({ data, layout: { xaxis, yaxis } }) {
+  const header = ["series", xaxis.title.text || "x", yaxis.title.text || "y", "value"];
+  const rows = data.flatMap((trace, index) => rowsOf(trace.name || `series ${index + 1}`, trace));
+  return [header, ...rows].map((row) => row.map(cell).join(",")).join("\n");
+}
+
+/** @param {HTMLElement} panel @param {string} format @param {Workbench | null} bench */
 export async function download(panel, format, bench) {
   const name = panel.dataset.panel;
-  if (format === "csv" && bench?.setup.csvPanels.includes(name)) {
+  if (format === "csv" && name && bench?.setup.csvPanels.includes(name)) {
     const error = await saveFromServer(bench, `${name}.csv`);
-    return error && bench.tell([error]);
+    if (error) bench.tell([error]);
+    return;
   }
-  const drawn = figureOf(panel.querySelector(".plot"));
+  const drawn = figureOf(one(".plot", panel));
   if (!drawn) return;
   const figure = restyle(drawn);
-  const title = name ?? panel.querySelector("h3").textContent.toLowerCase().replace(/\W+/g, "-");
+  const title = name ?? one("h3", panel).textContent.toLowerCase().replace(/\W+/g, "-");
   const file = `hivdash-${title}.${format}`;
   if (format === "csv") return save(new Blob([toCsv(figure), "\n"], { type: "text/csv" }), file);
-  const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" };
-  Object.assign(figure.layout, {
-    showlegend: figure.data.some((trace) => trace.showlegend),
-    legend,
-  });
-  const size = { width: 760, height: 440, scale: format === "png" ? 3 : 1 };
-  const image = await fetch(await Plotly.toImage(figure, { format, ...size }));
+  figure.layout.showlegend = figure.data.some((trace) => trace.showlegend);
+  figure.layout.legend = { ...LEGEND_ABOVE };
+  const scale = format === "png" ? PNG_SCALE : 1;
+  const image = await fetch(await Plotly.toImage(figure, { format, ...IMAGE_SIZE, scale }));
   save(await image.blob(), file);
 }

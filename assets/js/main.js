@@ -1,29 +1,37 @@
 // Brings to life whatever Dash puts on the page.
 import { exportDialog, share } from "./dialogs.js";
-import { all, onAction } from "./dom.js";
+import { all, around, dataOf, maybe, maybeAround, onAction, required } from "./dom.js";
 import { download } from "./downloads.js";
 import { drawStored, redrawAll } from "./plots.js";
 import { watchConnection } from "./server.js";
 import { guardUploads, mendUploads } from "./uploads.js";
 import { Workbench } from "./workbench.js";
 
+/** Projector mode and embedding last from one step of a lesson to the next. */
+const LASTING_KEYS = new Set(["present", "embed"]);
+
 const root = document.documentElement;
+/** @type {Workbench | null} */
 let bench = null;
 
 function adopt() {
-  const title = document.querySelector("[data-title]")?.dataset.title;
+  const title = maybe("[data-title]")?.dataset.title;
   if (title && document.title !== title) document.title = title;
-  const element = document.querySelector("[data-workbench]");
+  const element = maybe("[data-workbench]");
   if (element && !bench) bench = new Workbench(element);
   bench?.showChoices();
   all("[data-figure]").forEach(drawStored);
   mendUploads();
 }
 
+/**
+ * Plotly and the verdict change the page all the time; only Dash's changes are news.
+ * @param {MutationRecord} change
+ */
+const isOurs = ({ type, target }) =>
+  type === "childList" && maybeAround(".plot, .key, .verdict", target);
+
 new MutationObserver((changes) => {
-  // Plotly and the verdict change the page all the time; only Dash's changes are news.
-  const isOurs = ({ type, target }) =>
-    type === "childList" && target.closest(".plot, .key, .verdict");
   if (!changes.every(isOurs)) adopt();
 }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-figure"] });
 
@@ -38,28 +46,33 @@ onAction("theme", () => {
 });
 
 onAction("share", () => share(bench));
-onAction("export", () => exportDialog(bench));
+onAction("export", () => exportDialog(required(bench, "workbench")));
 onAction("download", (button) => {
-  button.closest("details").open = false;
-  download(button.closest(".panel"), button.dataset.format, bench);
+  around("details", button).open = false;
+  download(around(".panel", button), dataOf(button, "format"), bench);
 });
 
-const closeMenus = (keep) =>
-  all(".menu[open]").forEach((menu) => (menu.open = menu.contains(keep)));
-addEventListener("click", ({ target }) => closeMenus(target));
-addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(null));
-
-// Projector mode and embedding last from one step of a lesson to the next.
-addEventListener("click", ({ target }) => {
-  const link = target.closest?.(".lesson-link");
-  const isMode = ([key]) => key === "present" || key === "embed";
-  if (link)
-    link.search = new URLSearchParams([...new URLSearchParams(location.search)].filter(isMode));
-});
-
-if (["", "1", "true"].includes(new URLSearchParams(location.search).get("embed"))) {
-  root.classList.add("embed");
+/** @param {EventTarget | null} clicked The menu that holds this stays open. */
+function closeMenus(clicked) {
+  for (const menu of all("details.menu[open]")) {
+    menu.open = clicked instanceof Node && menu.contains(clicked);
+  }
 }
+
+addEventListener("click", ({ target }) => closeMenus(target));
+addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") closeMenus(null);
+});
+
+addEventListener("click", ({ target }) => {
+  const link = maybeAround("a.lesson-link", target);
+  if (!link) return;
+  const modes = [...new URLSearchParams(location.search)].filter(([key]) => LASTING_KEYS.has(key));
+  link.search = new URLSearchParams(modes).toString();
+});
+
+const embed = new URLSearchParams(location.search).get("embed");
+if (embed === "" || embed === "1" || embed === "true") root.classList.add("embed");
 guardUploads();
 watchConnection();
 adopt();

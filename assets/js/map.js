@@ -1,19 +1,61 @@
 // The threshold map: its sampled layers, its marker, and clicks on it.
-import { all, make, pause } from "./dom.js";
+/** @import { Workbench } from "./workbench.js" */
+import { all, dataOf, make, maybe, one, pause, required } from "./dom.js";
 import { attempt, setStore } from "./server.js";
 
+// Times are in milliseconds.
 /** A picture must have lasted this long before it is worth sampling. */
 const REST = 350;
 const BETWEEN_PICTURES = 700;
+/** A layer that the server puts off is asked for ever less often. */
+const WAIT_GROWTH = 1.5;
+const MOST_WAIT = 3000;
+const WAIT_AFTER_FULL_QUEUE = 4000;
+const WAIT_AFTER_FAILED_JOB = 20_000;
+
+/** A click is no more exact than this many digits: of its value, or of a linear axis's length. */
+const CLICK_DIGITS = 3;
+/** The most that `toFixed` takes. */
+const MOST_DECIMALS = 100;
+/** The class of Plotly's rectangle between the axes. */
+const PLOT_AREA = ".nsewdrag";
+
 /** In place of a picture's key: send none, whatever changed. */
 export const NO_MAP = "none";
 
+/**
+ * The round value at a share of the way along an axis. A log axis has its range in powers of ten.
+ * @param {Axis} axis
+ * @param {number} share
+ */
+function valueAt({ range: [low, high], type }, share) {
+  const place = low + share * (high - low);
+  if (type === "log") return Number((10 ** place).toPrecision(CLICK_DIGITS));
+  const wholeDigits = Math.floor(Math.log10(high - low)) + 1;
+  const decimals = Math.max(CLICK_DIGITS - wholeDigits, 0);
+  return Number(place.toFixed(Math.min(decimals, MOST_DECIMALS)));
+}
+
 export class MapPanel {
+  /** @type {MapLayer | null} */
+  layer = null;
+  /** @type {Trace[]} */
+  marks = [];
+  /** @type {MapAxis[]} */
+  axes = [];
+  /** When the last picture came, or a drag began. */
+  freshAt = -Infinity;
+  /** Counts the calls of `refine`, so that an overtaken one can tell, and stop. */
+  turn = 0;
+  /** The picture that a long job is sampling. @type {string | null} */
+  jobKey = null;
+
+  /** @param {HTMLElement} panel @param {Workbench} bench */
   constructor(panel, bench) {
-    Object.assign(this, { panel, bench, layer: null, marks: [], turn: 0, jobKey: null });
-    this.status = panel.querySelector(".sampling");
+    this.bench = bench;
+    this.status = one(".sampling", panel);
     this.ends = all("[data-ends]", panel).map((slot) => this.addEnds(slot));
-    const plot = panel.querySelector(".plot");
+    const plot = one(".plot", panel);
     plot.addEventListener("click", (event) => this.moveTo(plot, event));
     addEventListener("hivdash:map-job", ({ detail }) => this.jobEnded(detail));
     addEventListener("hivdash:map-progress", ({ detail }) => {
@@ -21,25 +63,30 @@ export class MapPanel {
     });
   }
 
+  /** @param {HTMLElement} slot */
   addEnds(slot) {
-    const axis = slot.dataset.ends;
-    const box = (end) => make("input", { type: "text", ariaLabel: `${end} of the ${axis} axis` });
-    const boxes = [box("Start"), box("End")];
-    slot.append(boxes[0], "to", boxes[1]);
+    const axis = dataOf(slot, "ends");
+    const start = make("input", { type: "text", ariaLabel: `Start of the ${axis} axis` });
+    const end = make("input", { type: "text", ariaLabel: `End of the ${axis} axis` });
+    slot.append(start, "to", end);
     slot.addEventListener("change", () => {
-      const key = this.bench.view(axis).split(":")[0];
-      this.bench.change({ [axis]: [key, ...boxes.map((each) => each.value.trim())].join(":") });
+      const key = this.bench.choice(axis);
+      this.bench.change({ [axis]: `${key}:${start.value.trim()}:${end.value.trim()}` });
     });
-    return boxes;
+    return { start, end };
   }
 
   get key() {
     return this.layer?.key ?? "new";
   }
 
-  /** The picture that the server need not send. A drag asks for a new one only now and then. */
+  /**
+   * The picture that the server need not send. A drag asks for a new one only now and then.
+   * @param {boolean} draft
+   */
   known(draft) {
-    return draft && performance.now() - this.freshAt < BETWEEN_PICTURES ? NO_MAP : this.key;
+    const isFresh = performance.now() - this.freshAt < BETWEEN_PICTURES;
+    return draft && isFresh ? NO_MAP : this.key;
   }
 
   /** The first frames of a drag go without a new picture, so that the paths answer at once. */
@@ -47,33 +94,50 @@ export class MapPanel {
     this.freshAt = performance.now();
   }
 
+  /**
+   * @param {HTMLElement & { layout?: Layout }} plot Plotly adds `layout` when it draws.
+   * @param {MouseEvent} click
+   */
   moveTo(plot, { clientX, clientY }) {
-    const area = plot.querySelector(".nsewdrag")?.getBoundingClientRect();
-    if (!area) return;
-    const shares = [(clientX - area.left) / area.width, (area.bottom - clientY) / area.height];
-    if (shares.some((share) => share < 0 || share > 1)) return;
-    const values = [plot.layout.xaxis, plot.layout.yaxis].map(({ range: [low, high], type }, i) => {
-      const [key] = this.axes[i];
-      const place = low + shares[i] * (high - low);
-      const places = Math.min(Math.max(2 - Math.floor(Math.log10(high - low)), 0), 100);
-      const value = Number(type === "log" ? (10 ** place).toPrecision(3) : place.toFixed(places));
-      return [key, this.bench.setup.parameters[key].whole ? Math.round(value) : value];
-    });
-    // A lesson shows only some sliders, and a click must not change what cannot be seen.
-    this.bench.change(Object.fromEntries(values.filter(([key]) => this.bench.controls.has(key))));
+    const area = maybe(PLOT_AREA, plot)?.getBoundingClientRect();
+    if (!area || !plot.layout) return;
+    const across = (clientX - area.left) / area.width;
+    const up = (area.bottom - clientY) / area.height;
+    if ([across, up].some((share) => share < 0 || share > 1)) return;
+    const clicked = [valueAt(plot.layout.xaxis, across), valueAt(plot.layout.yaxis, up)];
+    /** @type {Record<string, number>} */
+    const values = {};
+    for (const [i, [key]] of this.axes.entries()) {
+      // A lesson shows only some sliders, and a click must not change what cannot be seen.
+      if (!this.bench.controls.has(key)) continue;
+      values[key] = this.bench.setup.parameters[key].whole ? Math.round(clicked[i]) : clicked[i];
+    }
+    this.bench.change(values);
   }
 
-  /** A frame arrived. It brings a new picture only if the one shown no longer fits. */
+  /**
+   * A frame arrived. It brings a new picture only if the one shown no longer fits.
+   * @param {Frame} frame
+   */
   update({ map, marks, axes }) {
     const moved = JSON.stringify(marks) !== JSON.stringify(this.marks);
-    Object.assign(this, { marks, axes });
-    this.ends.forEach((boxes, i) => boxes.forEach((box, end) => (box.value = axes[i][end + 1])));
-    if (!map) return moved && this.redraw();
-    this.freshAt = performance.now();
-    this.replace(map);
-    this.refine();
+    this.marks = marks;
+    this.axes = axes;
+    for (const [i, { start, end }] of this.ends.entries()) {
+      const [, low, high] = axes[i];
+      start.value = String(low);
+      end.value = String(high);
+    }
+    if (map) {
+      this.freshAt = performance.now();
+      this.replace(map);
+      this.refine();
+    } else if (moved) {
+      this.redraw();
+    }
   }
 
+  /** @param {MapLayer} layer If it has no figure, the last one stays. */
   replace(layer) {
     if (this.jobKey && this.jobKey !== layer.key) setStore("map-job-cancel", Date.now());
     this.jobKey = null;
@@ -82,12 +146,14 @@ export class MapPanel {
     this.redraw();
   }
 
+  /** @param {string} text */
   say(text, why = "") {
-    Object.assign(this.status, { textContent: text, title: why });
+    this.status.textContent = text;
+    this.status.title = why;
   }
 
   redraw() {
-    const { data, layout } = this.layer.figure;
+    const { data, layout } = required(this.layer?.figure, "map");
     this.bench.painter.offer("map", { data: [...data, ...this.marks], layout });
   }
 
@@ -95,7 +161,8 @@ export class MapPanel {
   async refine() {
     const turn = ++this.turn;
     const { model, jobLayer } = this.bench.setup;
-    for (let wait = REST; this.layer.next;) {
+    let wait = REST;
+    while (this.layer?.next) {
       await pause(wait);
       if (turn !== this.turn) return;
       const query = this.bench.goodQuery;
@@ -103,21 +170,25 @@ export class MapPanel {
         this.jobKey = this.key;
         return setStore("map-job", { model, query, key: this.key, at: Date.now() });
       }
+      /** @type {Answer<MapLayer | Later> | null} */
       const answer = await attempt(`api/${model}/map/${this.layer.next}?${query}`);
       if (turn !== this.turn) return;
       if (answer?.error) return this.say("not sampled", answer.error);
       if (answer?.key === this.key) this.replace(answer);
-      wait = answer?.key ? 0 : Math.min(1.5 * wait + REST, 3000);
+      const wasPutOff = !answer?.key;
+      wait = wasPutOff ? Math.min(WAIT_GROWTH * wait + REST, MOST_WAIT) : 0;
     }
   }
 
+  /** @param {MapJobOutcome} outcome */
   async jobEnded({ result, error, reason, key }) {
     if (!this.jobKey || (key && key !== this.jobKey)) return;
     if (result) return this.replace(result);
     const turn = this.turn;
+    const queueWasFull = reason === "full";
     this.jobKey = null;
-    this.say(reason === "full" ? "finer map put off" : "no finer map", error);
-    await pause(reason === "full" ? 4000 : 20_000);
+    this.say(queueWasFull ? "finer map put off" : "no finer map", error);
+    await pause(queueWasFull ? WAIT_AFTER_FULL_QUEUE : WAIT_AFTER_FAILED_JOB);
     if (reason && turn === this.turn) this.refine();
   }
 }

@@ -1,16 +1,28 @@
 // Says why a file is refused before it is read, and clears the way for the same file again.
-import { all, message } from "./dom.js";
+import { all, dataOf, maybeAround, message, one } from "./dom.js";
 import { setProps } from "./server.js";
 
-function check({ target, dataTransfer }) {
-  const zone = target.closest?.("[data-upload]");
-  const file = zone && (dataTransfer ?? target).files?.[0];
-  if (!file) return;
-  const tooLarge = file.size > Number(zone.dataset.mostBytes);
-  zone
-    .querySelector(".refusal")
-    .replaceChildren(...(tooLarge ? [message(zone.dataset.refusal)] : []));
-  if (!tooLarge) setProps(`${zone.dataset.upload}-file`, { contents: null });
+/**
+ * The file that was dropped or chosen.
+ * @param {Event} event
+ */
+function fileOf(event) {
+  if (event instanceof DragEvent) return event.dataTransfer?.files[0];
+  return event.target instanceof HTMLInputElement ? event.target.files?.[0] : undefined;
+}
+
+/** @param {Event} event */
+function check(event) {
+  const zone = maybeAround("[data-upload]", event.target);
+  const file = fileOf(event);
+  if (!zone || !file) return;
+  const refusal = one(".refusal", zone);
+  if (file.size > Number(zone.dataset.mostBytes)) {
+    refusal.replaceChildren(message(dataOf(zone, "refusal")));
+  } else {
+    refusal.replaceChildren();
+    setProps(`${zone.dataset.upload}-file`, { contents: null });
+  }
 }
 
 /** dcc.Upload's hidden field has no name for screen readers, and an attribute that is not valid. */
@@ -22,6 +34,6 @@ export function mendUploads() {
 }
 
 export function guardUploads() {
-  addEventListener("change", check, true);
-  addEventListener("drop", check, true);
+  addEventListener("change", check, { capture: true });
+  addEventListener("drop", check, { capture: true });
 }

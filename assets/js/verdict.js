@@ -1,13 +1,14 @@
 // The verdict. Only its title is a live region, so a screen reader speaks when the outcome changes.
-import { make, rich, setText } from "./dom.js";
+import { make, one, rich, setText } from "./dom.js";
 
+/** @param {HTMLElement} panel @param {Verdict} verdict */
 export function showVerdict(panel, { title, tone, sentence, remarks, numbers }) {
   panel.dataset.tone = tone;
-  setText(panel.querySelector(".verdict-title"), title);
-  setText(panel.querySelector(".verdict-sentence"), sentence);
-  setText(panel.querySelector(".verdict-remarks"), remarks);
+  setText(one(".verdict-title", panel), title);
+  setText(one(".verdict-sentence", panel), sentence);
+  setText(one(".verdict-remarks", panel), remarks);
   const pairs = numbers.map(([name, value]) =>
     make("div", {}, make("small", {}, ...rich(name)), " ", make("b", {}, value)),
   );
-  panel.querySelector(".verdict-numbers").replaceChildren(...pairs);
+  one(".verdict-numbers", panel).replaceChildren(...pairs);
 }

@@ -1,6 +1,6 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
 import { Control } from "./controls.js";
-import { all, message, onAction, painted } from "./dom.js";
+import { all, around, dataOf, maybe, message, onAction, one, painted, required } from "./dom.js";
 import { Feed } from "./feed.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { Painter } from "./painter.js";
@@ -12,72 +12,119 @@ import { State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
 
-/** A slider held still for this long gets all its paths without waiting for the release. */
+/** A slider held still for this many milliseconds gets all its paths before the release. */
 const STILL = 350;
 
+/**
+ * The frame that the page wants next.
+ * @typedef {object} Wish
+ * @property {string} query
+ * @property {boolean} held A slider is still held.
+ * @property {boolean} draft A few paths will do.
+ */
+
+/**
+ * The name of the panel that holds an element.
+ * @param {Element} element
+ */
+const panelOf = (element) => dataOf(around("[data-panel]", element), "panel");
+
 export class Workbench {
+  /** By parameter. @type {Map<string, Control>} */
+  controls = new Map();
+  held = false;
+  /** The server refused the last query. */
+  refused = false;
+  /** The last frame is no draft, and none is to follow. */
+  isFinal = false;
+  /** How the next frame enters the history. @type {"pushState" | "replaceState" | null} */
+  historyCall = null;
+  /** @type {number | undefined} */
+  stillTimer;
+  /** Signatures of the view and of the messages on show, so that neither is set twice. */
+  look = "";
+  told = "";
+
+  /** @param {HTMLElement} root */
   constructor(root) {
     this.root = root;
-    this.setup = JSON.parse(root.dataset.workbench);
+    /** @type {Setup} */
+    this.setup = JSON.parse(dataOf(root, "workbench"));
     this.state = new State(this.setup.query, this.setup.presets);
+    /** The last query that the server accepted. */
     this.goodQuery = this.setup.query;
     this.problems = this.setup.problems;
     document.documentElement.dataset.bench = this.setup.kind;
 
-    const part = (selector, Kind) =>
-      root.querySelector(selector) && new Kind(root.querySelector(selector), this);
-    const plots = all("[data-panel] > .plot", root).map((plot) => [
-      plot.parentElement.dataset.panel,
-      plot,
-    ]);
+    const plots = all("[data-panel] > .plot", root).map((plot) => [panelOf(plot), plot]);
     const screen = { draw, figureOf, painted };
     this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
+    /** @type {Feed<Wish, Answer<Frame>>} */
     this.feed = new Feed(
       (wish) => attempt(this.pathOf(wish)),
       (frame, wish) => this.receive(frame, wish),
     );
-    this.map = part("[data-panel=map]", MapPanel);
-    this.tabs = part(".tab-panel", Tabs);
-    this.pins = part(".pins", Pins);
+    this.map = this.part("[data-panel=map]", MapPanel);
+    this.tabs = this.part(".tab-panel", Tabs);
+    this.pins = this.part(".pins", Pins);
     this.player = new Player(this);
-    this.controls = new Map(all(".control", root).map((wrapper) => this.addControl(wrapper)));
+    for (const wrapper of all(".control", root)) this.addControl(wrapper);
     this.listen();
     this.tell(this.problems);
     // A faulty link stays in the address bar, to be read or mended, until something is changed.
-    this.historyCall = this.setup.kind === "full" && !this.problems.length ? "replaceState" : null;
+    if (this.setup.kind === "full" && !this.problems.length) this.historyCall = "replaceState";
     this.refresh(false);
   }
 
+  /**
+   * A part that only some pages have.
+   * @template Part
+   * @param {string} selector
+   * @param {new (element: HTMLElement, bench: Workbench) => Part} Kind
+   * @returns {Part | null}
+   */
+  part(selector, Kind) {
+    const element = maybe(selector, this.root);
+    return element && new Kind(element, this);
+  }
+
+  /** @param {HTMLElement} wrapper */
   addControl(wrapper) {
-    const { key } = wrapper.dataset;
-    const change = (text, held) => this.change({ [key]: text }, held);
-    return [key, new Control(wrapper, this.setup.parameters[key], change)];
+    const key = dataOf(wrapper, "key");
+    const control = new Control(wrapper, this.setup.parameters[key], (text, held) =>
+      this.change({ [key]: text }, held),
+    );
+    this.controls.set(key, control);
   }
 
   listen() {
+    /** @param {string} name */
     const choosePreset = (name) => {
       this.state.choosePreset(name);
       this.change({});
     };
+    /** @param {string} key @param {string} value */
     const toggle = (key, value) => this.change({ [key]: this.view(key) === value ? null : value });
-    this.root.addEventListener("change", ({ target: { dataset, value } }) => {
+    this.root.addEventListener("change", ({ target }) => {
+      if (!(target instanceof HTMLSelectElement)) return;
+      const { dataset, value } = target;
       if (dataset.key === "preset") choosePreset(value);
       else if (dataset.view) this.change({ [dataset.view]: value });
     });
-    onAction("reset", () => choosePreset(this.state.params.get("preset")));
+    onAction("reset", () => choosePreset(this.state.presetName));
     onAction("draw", () => this.change({ seed: (Number(this.state.get("seed")) || 0) + 1 }));
-    onAction("apply", (button) => this.change(JSON.parse(button.dataset.values)));
+    onAction("apply", (button) => this.change(JSON.parse(dataOf(button, "values"))));
     onAction("play", (button) => this.player.toggle(button));
     onAction("present", () => toggle("present", "1"));
-    onAction("enlarge", (button) => toggle("panel", button.closest("[data-panel]").dataset.panel));
-    addEventListener(
-      "keydown",
-      ({ key }) => key === "Escape" && this.view("panel") && toggle("panel", null),
-    );
+    onAction("enlarge", (button) => toggle("panel", panelOf(button)));
+    addEventListener("keydown", ({ key }) => {
+      if (key === "Escape" && this.view("panel")) this.change({ panel: null });
+    });
     // A slider that ends where it began sends no "change", but its drag is over all the same.
-    addEventListener("pointerup", () =>
-      setTimeout(() => this.held && !this.player.timer && this.change({})),
-    );
+    const endDrag = () => {
+      if (this.held && !this.player.timer) this.change({});
+    };
+    addEventListener("pointerup", () => setTimeout(endDrag));
     addEventListener("popstate", ({ state }) => {
       // A link within the page makes an entry of its own, which is about the same scenario.
       if (state === null && location.hash) return history.replaceState(this.goodQuery, "");
@@ -88,11 +135,23 @@ export class Workbench {
     });
   }
 
+  /** @param {string} key @returns {string | null} */
   view(key) {
     return this.state.params.get(key) ?? this.setup.defaults[key] ?? null;
   }
 
-  /** Sets parameters or view keys. A whole drag makes one entry in the browser's history. */
+  /**
+   * The option chosen in a list. An axis of the map is "parameter:start:end", or the first alone.
+   * @param {string} key
+   */
+  choice(key) {
+    return required(this.view(key), `choice of ${key}`).split(":")[0];
+  }
+
+  /**
+   * Sets parameters or view keys. A whole drag makes one entry in the browser's history.
+   * @param {Record<string, string | number | null>} values
+   */
   change(values, held = false) {
     this.player.yieldToVisitor();
     for (const [key, value] of Object.entries(values)) {
@@ -103,6 +162,7 @@ export class Workbench {
     this.refresh(held);
   }
 
+  /** @param {boolean} held */
   refresh(held) {
     if (this.held && !held) this.painter.pause();
     if (held && !this.held && this.map?.layer) this.map.startDrag();
@@ -113,14 +173,16 @@ export class Workbench {
     const query = this.state.query;
     this.feed.want({ query, held, draft: held });
     clearTimeout(this.stillTimer);
-    if (held)
+    if (held) {
       this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
+    }
     this.showState();
   }
 
   showState() {
-    for (const [key, control] of this.controls)
+    for (const [key, control] of this.controls) {
       control.show(this.state.get(key), this.state.isChanged(key));
+    }
     this.showChoices();
     this.tabs?.showOpen();
     this.pins?.showNames();
@@ -128,54 +190,62 @@ export class Workbench {
     if (look === this.look) return;
     this.look = look;
     const present = Boolean(this.view("present"));
-    this.root.dataset.bands = this.view("bands");
+    this.root.dataset.bands = String(this.view("bands"));
     for (const panel of all("[data-panel]", this.root)) {
       panel.classList.toggle("enlarged", panel.dataset.panel === this.view("panel"));
     }
-    const panels = this.root.querySelector(".panels");
-    panels?.classList.toggle("has-enlarged", Boolean(panels.querySelector(".enlarged")));
-    document.querySelector("[data-action=present]")?.setAttribute("aria-pressed", present);
-    if (present) for (const each of all(".group:has(.essential)", this.root)) each.open = true;
+    const panels = maybe(".panels", this.root);
+    panels?.classList.toggle("has-enlarged", Boolean(maybe(".enlarged", panels)));
+    maybe("[data-action=present]")?.setAttribute("aria-pressed", String(present));
+    if (present) {
+      for (const group of all("details.group:has(.essential)", this.root)) group.open = true;
+    }
     if (document.documentElement.classList.contains("present") === present) return;
     document.documentElement.classList.toggle("present", present);
     redrawAll();
   }
 
   showChoices() {
-    for (const choice of all("select[data-view], select[data-key=preset]", this.root)) {
-      const value = this.view(choice.dataset.view ?? "preset").split(":")[0];
-      if (choice.value !== value) choice.value = value;
+    for (const list of all("select[data-view], select[data-key=preset]", this.root)) {
+      const value = this.choice(list.dataset.view ?? "preset");
+      if (list.value !== value) list.value = value;
     }
   }
 
+  /** @param {Wish} wish */
   pathOf({ query, draft }) {
-    return `api/${this.setup.model}/${draft ? "draft" : "final"}/${this.map?.known(draft) ?? NO_MAP}?${query}`;
+    const knownMap = this.map?.known(draft) ?? NO_MAP;
+    return `api/${this.setup.model}/${draft ? "draft" : "final"}/${knownMap}?${query}`;
   }
 
+  /** @param {Answer<Frame>} frame @param {Wish} wish */
   receive(frame, { held, draft }) {
     const isOvertaken = draft && this.feed.wish && !this.held;
     if (!isOvertaken) this.painter.resume(held);
-    this.refused = Boolean(frame.error);
-    for (const [key, control] of this.controls) control.blame(frame.keys?.includes(key));
-    if (frame.error) {
+    this.refused = frame.error !== undefined;
+    const atFault = frame.keys ?? [];
+    for (const [key, control] of this.controls) control.blame(atFault.includes(key));
+    if (frame.error !== undefined) {
       this.tell([...this.problems, frame.error]);
       this.isFinal = !this.feed.wish;
       return this.settle();
     }
     this.tell(this.problems, frame.warnings);
-    showVerdict(this.root.querySelector(".verdict"), frame.verdict);
+    showVerdict(one(".verdict", this.root), frame.verdict);
     this.pins?.showTable(frame.comparison);
-    for (const [name, figure] of Object.entries(frame.figures))
+    for (const [name, figure] of Object.entries(frame.figures)) {
       this.painter.offer(name, figure, { held, draft });
+    }
     this.map?.update(frame);
     this.remember(frame.query);
     this.isFinal = !draft && !this.feed.wish;
     this.settle();
   }
 
+  /** @param {string} query */
   remember(query) {
     this.goodQuery = query;
-    const fullPage = this.root.querySelector("[data-full-page]");
+    const fullPage = maybe("a[data-full-page]", this.root);
     if (fullPage) fullPage.href = `${setup.base}${this.setup.model}?${query}`;
     if (!this.historyCall || history.state === query) return;
     try {
@@ -196,14 +266,14 @@ export class Workbench {
     this.tabs?.update(good.query);
   }
 
+  /** @param {string[]} errors @param {string[]} warnings */
   tell(errors, warnings = []) {
     const signature = JSON.stringify([errors, warnings]);
     if (signature === this.told) return;
     this.told = signature;
-    const lines = [
+    one(".messages", this.root).replaceChildren(
       ...errors.map((text) => message(text)),
       ...warnings.map((text) => message(text, "warning")),
-    ];
-    this.root.querySelector(".messages").replaceChildren(...lines);
+    );
   }
 }

@@ -1,0 +1,185 @@
+// What the server sends, and the globals that the page provides. Only the type checker reads this.
+// Each shape names the Python that makes it; change the two together.
+
+/** Of the whole site. From `_index`, which fills in index.html. */
+interface SiteSetup {
+  /** The path that the site is served under, with a slash at each end. */
+  base: string;
+  publicUrl: string | null;
+  /** For each colour of the light theme, its counterpart. */
+  dark: Record<string, string>;
+}
+
+/** Of one workbench. From `workbench`, in the attribute data-workbench. */
+interface Setup {
+  model: string;
+  /** A model's own page, a step of a lesson, or the home page. */
+  kind: "full" | "lesson" | "opening";
+  query: string;
+  /** What was wrong with the link that opened the page. */
+  problems: string[];
+  parameters: Record<string, Parameter>;
+  presets: Presets;
+  /** Of the keys that choose a view, such as the map's axes. */
+  defaults: Record<string, string>;
+  /** The layer of the map that takes a long job, and not a request. */
+  jobLayer: number;
+  mostPins: number;
+  /** Characters in a pin's name. */
+  mostName: number;
+  mostFileBytes: number;
+  /** The panels whose CSV comes from the server, and not from the figure as drawn. */
+  csvPanels: string[];
+}
+
+/** From `for_script`. */
+interface Parameter {
+  name: string;
+  unit: string;
+  slider: [low: number, high: number] | null;
+  log: boolean;
+  whole: boolean;
+}
+
+/** For each preset, every parameter's value as a link would spell it. */
+type Presets = Record<string, Record<string, string>>;
+
+/** All that changes when a slider moves. From `frame`. */
+interface Frame {
+  /** The query as the server spells it. */
+  query: string;
+  verdict: Verdict;
+  warnings: string[];
+  /** By the name of the panel. */
+  figures: Record<string, Figure>;
+  /** Null if the page has this picture already, or asked for none. */
+  map: MapLayer | null;
+  /** Where the scenario and the pins lie on the map. */
+  marks: Trace[];
+  /** Of the map: across, then up. */
+  axes: MapAxis[];
+  /** A header, then rows. Empty if nothing is pinned. */
+  comparison: string[][];
+}
+
+/** From `verdict`. */
+interface Verdict {
+  title: string;
+  tone: "dies" | "edge" | "persists";
+  sentence: string;
+  remarks: string;
+  numbers: [name: string, value: string][];
+}
+
+type MapAxis = [key: string, low: number, high: number];
+
+/** From `cached_layer`. */
+interface MapLayer {
+  /** Names the picture, and is the same for all its layers. */
+  key: string;
+  /** Missing if the layer was too slow to compute in a request. */
+  figure?: Figure;
+  /** The number of the next finer layer. */
+  next: number | null;
+}
+
+/** In place of a layer, while the server has more urgent work. */
+interface Later {
+  later: true;
+  key?: undefined;
+}
+
+/** From `finest_map`. A job that could not run has a `reason`, and may be tried again. */
+interface MapJobOutcome {
+  key?: string;
+  result?: MapLayer;
+  error?: string;
+  reason?: string;
+}
+
+/** The server's answer to a bad value. `keys` are the parameters at fault. */
+interface Refusal {
+  error: string;
+  keys?: string[];
+}
+
+/** What was asked for, or else a refusal. `error` tells which. */
+type Answer<Content> = (Content & Absent<Refusal>) | (Refusal & Absent<Content>);
+
+type Absent<Shape> = { [Key in keyof Shape]?: undefined };
+
+/** From `figure`. */
+interface Figure {
+  data: Trace[];
+  layout: Layout;
+}
+
+/** Plotly has thousands of attributes. The Python tests hold the figures to its schema. */
+type PlotlyValue = any;
+
+interface Trace {
+  /** In Plotly's markup. */
+  name?: string;
+  showlegend?: boolean;
+  /** These three arrive as a `PackedArray`, which `restyle` turns into a plain one. */
+  x?: PlotlyValue;
+  y?: PlotlyValue;
+  z?: PlotlyValue;
+  [attribute: string]: PlotlyValue;
+}
+
+interface Layout {
+  xaxis: Axis;
+  yaxis: Axis;
+  font: { size: number };
+  margin: { l: number; r: number; t: number; b: number };
+  [attribute: string]: PlotlyValue;
+}
+
+interface Axis {
+  title: { text: string; font?: { size: number } };
+  tickvals?: number[];
+  ticktext?: string[];
+  [attribute: string]: PlotlyValue;
+}
+
+/** From `packed`. */
+interface PackedArray {
+  dtype: "f4" | "f8";
+  /** Base64. NaN marks a gap. */
+  bdata: string;
+  /** "rows, columns", if there are two dimensions. */
+  shape?: string;
+}
+
+declare const Plotly: {
+  react(element: Element, data: Trace[], layout: Layout, config: object): Promise<unknown>;
+  purge(element: Element): void;
+  /** Resolves to a data URL. */
+  toImage(figure: Figure, options: object): Promise<string>;
+};
+
+interface Window {
+  hivdashSetup: SiteSetup;
+  dash_clientside: { set_props(id: string, props: object): void };
+}
+
+/** Sent by Dash's clientside callbacks, except for "back", which server.js sends. */
+interface WindowEventMap {
+  "hivdash:back": Event;
+  "hivdash:tab": Event;
+  "hivdash:map-job": CustomEvent<MapJobOutcome>;
+  /** The share done. */
+  "hivdash:map-progress": CustomEvent<number | null>;
+}
+
+/** The element that a selector finds, going by its last tag: "form input[name]" is an input. */
+type Found<Selector> = Selector extends keyof HTMLElementTagNameMap
+  ? HTMLElementTagNameMap[Selector]
+  : Selector extends `${string} ${infer Last}`
+    ? Found<Last>
+    : Selector extends `${infer Head}[${string}`
+      ? Found<Head>
+      : Selector extends `${infer Head}.${string}`
+        ? Found<Head>
+        : HTMLElement;
