@@ -1,4 +1,4 @@
-"""Install what the tests need, then lint, check types and imports, and test.
+"""Install what the tests need, then check the Python and the page's script, and test.
 
 Arguments go to pytest.
 """
@@ -43,6 +43,7 @@ def main():
         [python, "-m", "ruff", "format", "--check", "."],
         [python, "-m", "mypy"],
         [PROGRAMS / "lint-imports"],
+        [python, "scripts/check_script.py"],
         [python, "-m", "hivdash", "compile"],
         [python, "-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *sys.argv[1:]],
     ):
