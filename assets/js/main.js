@@ -10,13 +10,15 @@ import { Workbench } from "./workbench.js";
 /** Projector mode and embedding last from one step of a lesson to the next. */
 const LASTING_KEYS = new Set(["present", "embed"]);
 
+/** Milliseconds before a page that the server was too busy to build is asked for again. */
+const RETRY_WAIT = 1200;
+
 const root = document.documentElement;
 /** @type {Workbench | null} */
 let bench = null;
 
 function adopt() {
-  const title = maybe("[data-title]")?.dataset.title;
-  if (title && document.title !== title) document.title = title;
+  if (maybe("[data-retry]")) setTimeout(() => location.reload(), RETRY_WAIT);
   const element = maybe("[data-workbench]");
   if (element && !bench) bench = new Workbench(element);
   bench?.showChoices();
@@ -34,6 +36,12 @@ const isOurs = ({ type, target }) =>
 new MutationObserver((changes) => {
   if (!changes.every(isOurs)) adopt();
 }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-figure"] });
+
+// Links load a whole page, so Back and Forward stay within one. Dash Pages would rebuild it.
+addEventListener("popstate", (event) => {
+  event.stopImmediatePropagation();
+  bench?.returnTo(event.state);
+});
 
 onAction("theme", () => {
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";

@@ -125,14 +125,16 @@ export class Workbench {
       if (this.held && !this.player.timer) this.change({});
     };
     addEventListener("pointerup", () => setTimeout(endDrag));
-    addEventListener("popstate", ({ state }) => {
-      // A link within the page makes an entry of its own, which is about the same scenario.
-      if (state === null && location.hash) return history.replaceState(this.goodQuery, "");
-      this.state = new State(state ?? this.setup.query, this.setup.presets);
-      this.historyCall = null;
-      this.player.yieldToVisitor();
-      this.refresh(false);
-    });
+  }
+
+  /** After Back or Forward. @param {string | null} query Of that entry in the history. */
+  returnTo(query) {
+    // A link within the page makes an entry of its own, which is about the same scenario.
+    if (query === null && location.hash) return history.replaceState(this.goodQuery, "");
+    this.state = new State(query ?? this.setup.query, this.setup.presets);
+    this.historyCall = null;
+    this.player.yieldToVisitor();
+    this.refresh(false);
   }
 
   /** @param {string} key @returns {string | null} */

@@ -40,6 +40,7 @@ def test_the_address_holds_the_page_and_reload_back_and_forward_work(visitor):
     )
     visitor.driver.refresh()
     visitor.settle().see("#tab", "settles at")
+    visitor.run("document.querySelector('main').isTheFirst = true")
     for move, expected in [("back", dragged), ("back", 1), ("forward", dragged)]:
         getattr(visitor.driver, move)()
         wait_until(
@@ -48,6 +49,8 @@ def test_the_address_holds_the_page_and_reload_back_and_forward_work(visitor):
             )
         )
         assert visitor.box("tau").get_attribute("value") == "0.2"
+    assert visitor.run("return document.querySelector('main').isTheFirst")
+    assert visitor.driver.title == f"{all_models()['sia'].title} · hivdash"
 
 
 @pytest.mark.parametrize(
