@@ -2,6 +2,7 @@ ARG BASE=python:3.11-slim-bookworm
 FROM ${BASE}
 
 ENV PATH=/opt/venv/bin:$PATH \
+    PORT=8050 \
     PYTHONUNBUFFERED=1 \
     HIVDASH_CACHE_DIR=/opt/kernels \
     OPENBLAS_NUM_THREADS=1 \
@@ -28,5 +29,5 @@ USER 10001
 EXPOSE 8050
 STOPSIGNAL SIGTERM
 HEALTHCHECK --interval=15s --timeout=5s --start-period=120s \
-    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8050/healthz', timeout=4)"]
-CMD ["gunicorn", "app:server", "--bind", "0.0.0.0:8050"]
+    CMD ["python", "-c", "import os, urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:' + os.environ['PORT'] + '/healthz', timeout=4)"]
+CMD ["gunicorn", "app:server"]

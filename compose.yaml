@@ -2,7 +2,6 @@
 # Three replicas, for a proxy to spread requests over:
 #   HIVDASH_PORTS=8050-8052 docker compose up --build --scale web=3
 x-hivdash: &hivdash
-  build: .
   image: hivdash
   read_only: true
   tmpfs: ["/tmp:size=256m"]
@@ -17,10 +16,14 @@ x-hivdash: &hivdash
 services:
   web:
     <<: *hivdash
+    build: .
     ports: ["${HIVDASH_PORTS:-8050}:8050"]
 
   worker:
     <<: *hivdash
+    # The image is the one that `web` builds.
+    pull_policy: never
+    depends_on: [redis, web]
     command: [hivdash, worker]
     healthcheck:
       disable: true

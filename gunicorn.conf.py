@@ -4,8 +4,13 @@ One process with many threads: kernels release the interpreter lock, so it uses 
 all visitors share one cache and one queue.
 """
 
-from hivdash.web.server.results import request_threads
+import os
 
+from hivdash.web.server.results import request_threads
+from hivdash.web.server.settings import port_from_environment
+
+# On loopback unless a container or a hosting platform says otherwise; --bind overrides this.
+bind = f"{'0.0.0.0' if os.environ.get('PORT') else '127.0.0.1'}:{port_from_environment()}"
 workers = 1
 worker_class = "gthread"
 threads = request_threads()

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -10,12 +11,18 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / ".venv"
 PROGRAMS = FOLDER / ("Scripts" if os.name == "nt" else "bin")
+INTEL_MAC = (
+    "hivdash cannot be installed into this Python: llvmlite, which numba needs, has no wheel for "
+    "Intel Macs. Use the Docker image, or on Apple silicon a Python built for arm64."
+)
 
 
 def ready(extras=""):
     """The environment's Python, with hivdash and these extras installed at the pinned versions."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"hivdash needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if (platform.system(), platform.machine()) == ("Darwin", "x86_64"):
+        sys.exit(INTEL_MAC)
     python = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
     stamp = FOLDER / f"installed{extras}-{hashlib.sha256(wanted).hexdigest()[:12]}"

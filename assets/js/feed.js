@@ -1,13 +1,19 @@
 // Keeps one request in flight; when it ends, sends only the newest wish. A drag never builds a queue.
 
+/** A request that has taken this many milliseconds is dropped as soon as a newer wish waits. */
+const PATIENCE = 2500;
+
 /** @template {object} Wish, Reply */
 export class Feed {
   /** The newest wish that has not been sent. @type {Wish | null} */
   wish = null;
   running = false;
+  /** Of the request in flight, once it has proved slow. @type {AbortController | null} */
+  slow = null;
 
   /**
-   * @param {(wish: Wish) => Promise<Reply | null>} request One try; null means "try again".
+   * @param {(wish: Wish, signal: AbortSignal) => Promise<Reply | null>} request
+   *   One try; null means "try again".
    * @param {(reply: Reply, wish: Wish) => void | Promise<void>} receive May take its time to draw.
    */
   constructor(request, receive) {
@@ -18,9 +24,25 @@ export class Feed {
   /** @param {Wish} wish */
   want(wish) {
     this.wish = wish;
+    this.slow?.abort();
     // After this task, so that a key press, which is both a move and a release, asks once.
     if (!this.running) setTimeout(() => this.run());
     this.running = true;
+  }
+
+  /** @param {Wish} wish */
+  async send(wish) {
+    const stop = new AbortController();
+    const timer = setTimeout(() => {
+      this.slow = stop;
+      if (this.wish) stop.abort();
+    }, PATIENCE);
+    try {
+      return await this.request(wish, stop.signal);
+    } finally {
+      clearTimeout(timer);
+      this.slow = null;
+    }
   }
 
   async run() {
@@ -28,7 +50,7 @@ export class Feed {
       while (this.wish) {
         const wish = this.wish;
         this.wish = null;
-        const reply = await this.request(wish);
+        const reply = await this.send(wish);
         if (reply) await this.receive(reply, wish);
         else this.wish ??= wish; // Try again, unless a newer wish has come.
       }

@@ -3,22 +3,21 @@ import { exportDialog, share } from "./dialogs.js";
 import { all, around, dataOf, maybe, maybeAround, onAction, required } from "./dom.js";
 import { download } from "./downloads.js";
 import { drawStored, redrawAll } from "./plots.js";
-import { watchConnection } from "./server.js";
+import { adoptFit } from "./fit.js";
+import { repeatDashRequests, watchConnection } from "./server.js";
 import { guardUploads, mendUploads } from "./uploads.js";
 import { Workbench } from "./workbench.js";
 
 /** Projector mode and embedding last from one step of a lesson to the next. */
 const LASTING_KEYS = new Set(["present", "embed"]);
 
-/** Milliseconds before a page that the server was too busy to build is asked for again. */
-const RETRY_WAIT = 1200;
-
 const root = document.documentElement;
 /** @type {Workbench | null} */
 let bench = null;
 
 function adopt() {
-  if (maybe("[data-retry]")) setTimeout(() => location.reload(), RETRY_WAIT);
+  const fit = maybe("[data-job=fit]:empty");
+  if (fit) adoptFit(fit);
   const element = maybe("[data-workbench]");
   if (element && !bench) bench = new Workbench(element);
   bench?.showChoices();
@@ -83,4 +82,5 @@ const embed = new URLSearchParams(location.search).get("embed");
 if (embed === "" || embed === "1" || embed === "true") root.classList.add("embed");
 guardUploads();
 watchConnection();
-adopt();
+repeatDashRequests();
+window.dashRenderer = new DashRenderer();

@@ -1,7 +1,8 @@
 // The threshold map: its sampled layers, its marker, and clicks on it.
 /** @import { Workbench } from "./workbench.js" */
 import { all, dataOf, make, maybe, one, pause, required } from "./dom.js";
-import { attempt, setStore } from "./server.js";
+import { Job } from "./jobs.js";
+import { attempt } from "./server.js";
 
 // Times are in milliseconds.
 /** A picture must have lasted this long before it is worth sampling. */
@@ -47,8 +48,8 @@ export class MapPanel {
   freshAt = -Infinity;
   /** Counts the calls of `refine`, so that an overtaken one can tell, and stop. */
   turn = 0;
-  /** The picture that a long job is sampling. @type {string | null} */
-  jobKey = null;
+  /** Samples the finest layer. @type {Job<MapLayer> | null} */
+  job = null;
 
   /** @param {HTMLElement} panel @param {Workbench} bench */
   constructor(panel, bench) {
@@ -57,10 +58,7 @@ export class MapPanel {
     this.ends = all("[data-ends]", panel).map((slot) => this.addEnds(slot));
     const plot = one(".plot", panel);
     plot.addEventListener("click", (event) => this.moveTo(plot, event));
-    addEventListener("hivdash:map-job", ({ detail }) => this.jobEnded(detail));
-    addEventListener("hivdash:map-progress", ({ detail }) => {
-      if (this.jobKey && detail) this.say(`sampling ${Math.round(100 * detail)}%`);
-    });
+    addEventListener("pagehide", () => this.job?.forget());
   }
 
   /** @param {HTMLElement} slot */
@@ -139,8 +137,7 @@ export class MapPanel {
 
   /** @param {MapLayer} layer If it has no figure, the last one stays. */
   replace(layer) {
-    if (this.jobKey && this.jobKey !== layer.key) setStore("map-job-cancel", Date.now());
-    this.jobKey = null;
+    this.job?.cancel();
     this.layer = { figure: this.layer?.figure, ...layer };
     this.say(layer.next ? "sampling…" : "");
     this.redraw();
@@ -166,10 +163,7 @@ export class MapPanel {
       await pause(wait);
       if (turn !== this.turn) return;
       const query = this.bench.goodQuery;
-      if (this.layer.next === jobLayer) {
-        this.jobKey = this.key;
-        return setStore("map-job", { model, query, key: this.key, at: Date.now() });
-      }
+      if (this.layer.next === jobLayer) return this.sampleFinest({ model, query });
       /** @type {Answer<MapLayer | Later> | null} */
       const answer = await attempt(`api/${model}/map/${this.layer.next}?${query}`);
       if (turn !== this.turn) return;
@@ -180,13 +174,16 @@ export class MapPanel {
     }
   }
 
-  /** @param {MapJobOutcome} outcome */
-  async jobEnded({ result, error, reason, key }) {
-    if (!this.jobKey || (key && key !== this.jobKey)) return;
+  /** @param {{ model: string, query: string }} order */
+  async sampleFinest(order) {
+    const { turn } = this;
+    const tell = (/** @type {number} */ share) => this.say(`sampling ${Math.round(100 * share)}%`);
+    const job = (this.job = new Job());
+    const { result, error, reason } = await job.run({ kind: "map", order }, tell);
+    if (this.job === job) this.job = null;
+    if (turn !== this.turn) return;
     if (result) return this.replace(result);
-    const turn = this.turn;
     const queueWasFull = reason === "full";
-    this.jobKey = null;
     this.say(queueWasFull ? "finer map put off" : "no finer map", error);
     await pause(queueWasFull ? WAIT_AFTER_FULL_QUEUE : WAIT_AFTER_FAILED_JOB);
     if (reason && turn === this.turn) this.refine();

@@ -25,6 +25,9 @@ const TITLE_CHARACTER_WIDTH = 0.54;
 const TICK_CHARACTER_WIDTH = 0.55;
 const NARROW_BAR_CHART_WIDTH = 28;
 
+/** Plotly is a deferred script, and comes after this one. */
+const plotlyLoaded = new Promise((done) => addEventListener("DOMContentLoaded", done));
+
 /** What each plot was last given, and its size then. @type {WeakMap<Element, Shown>} */
 const shown = new WeakMap();
 /** @typedef {{ figure: Figure, size: string }} Shown */
@@ -134,6 +137,7 @@ export const figureOf = (element) => shown.get(element)?.figure;
 
 /** @param {Element} element @param {Figure} figure */
 export async function draw(element, figure) {
+  await plotlyLoaded;
   if (!shown.has(element)) resizing.observe(element);
   const root = document.documentElement;
   const scale = parseFloat(getComputedStyle(root).fontSize) / BASE_FONT_SIZE;

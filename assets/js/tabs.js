@@ -1,7 +1,7 @@
-// The tabs. Dash computes the open one, once the sliders rest.
+// The tabs. The open one is asked for once the sliders rest, and Dash shows it.
 /** @import { Workbench } from "./workbench.js" */
-import { all, dataOf, maybe, onAction } from "./dom.js";
-import { setStore } from "./server.js";
+import { all, dataOf, maybe, message, onAction, one, painted } from "./dom.js";
+import { ask, setProps, setStore } from "./server.js";
 
 /** Milliseconds without a change before the open tab follows. */
 const REST = 150;
@@ -15,12 +15,13 @@ function cameByLink() {
 }
 
 export class Tabs {
-  /** The query that Dash was last given. @type {string | null} */
+  /** The query that the server was last given. @type {string | null} */
   asked = null;
   /** @type {string | null} */
   shownTab = null;
   /** @type {number | undefined} */
   timer;
+  request = new AbortController();
 
   /** @param {HTMLElement} panel @param {Workbench} bench */
   constructor(panel, bench) {
@@ -41,10 +42,6 @@ export class Tabs {
         if (step) this.buttons.at((index + step) % this.buttons.length)?.focus();
       });
     }
-    addEventListener("hivdash:tab", () => this.arrived());
-    addEventListener("hivdash:back", () => {
-      if (this.asked) this.ask(this.asked);
-    });
   }
 
   showOpen() {
@@ -54,7 +51,11 @@ export class Tabs {
       form.hidden = form.dataset.withTab !== open;
     }
     this.panel.hidden = !open;
-    if (open !== this.shownTab) this.panel.classList.toggle("waiting", Boolean(open));
+    if (open !== this.shownTab) {
+      this.panel.classList.toggle("waiting", Boolean(open));
+      this.request.abort();
+      this.asked = null;
+    }
     this.shownTab = open;
   }
 
@@ -65,19 +66,33 @@ export class Tabs {
   /** @param {string} query */
   update(query) {
     const open = this.bench.view("tab");
-    if (!open) this.asked = null;
-    if (!open || query === this.asked) return this.arrived();
+    if (query === this.asked) return;
+    this.request.abort();
+    this.asked = null;
+    if (!open) return this.arrived();
     const isNew = this.panel.classList.contains("waiting");
     this.timer = setTimeout(() => this.ask(query), isNew ? 0 : REST);
   }
 
   /** @param {string} query */
-  ask(query) {
+  async ask(query) {
     this.asked = query;
-    const request = { model: this.bench.setup.model, query, at: Date.now() };
-    setStore("tab-request", request);
+    this.request = new AbortController();
+    const { signal } = this.request;
+    const { model } = this.bench.setup;
     const open = this.bench.view("tab");
-    if (maybe(`[data-with-tab="${open}"]`, this.panel)) setStore(`${open}-request`, request);
+    if (maybe(`[data-with-tab="${open}"]`, this.panel)) {
+      setStore(`${open}-request`, { model, query });
+    }
+    /** @type {Answer<{ content: unknown }>} */
+    const { content, error } = await ask(`api/${model}/tab?${query}`, { signal });
+    one(".tab-refusal", this.panel).replaceChildren(...(error ? [message(error)] : []));
+    // After a refusal, the same tab's last figures stay. Another tab's would mislead.
+    if (content || this.panel.classList.contains("waiting")) {
+      setProps("tab", { children: content ?? [] });
+    }
+    await painted();
+    if (query === this.asked) this.arrived();
   }
 
   arrived() {

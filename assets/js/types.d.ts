@@ -6,6 +6,8 @@ interface SiteSetup {
   /** The path that the site is served under, with a slash at each end. */
   base: string;
   publicUrl: string | null;
+  /** The version of the code that served the page. */
+  build: string;
   /** For each colour of the light theme, its counterpart. */
   dark: Record<string, string>;
 }
@@ -89,10 +91,10 @@ interface Later {
   key?: undefined;
 }
 
-/** From `finest_map`. A job that could not run has a `reason`, and may be tried again. */
-interface MapJobOutcome {
-  key?: string;
-  result?: MapLayer;
+/** Of a long job. One that could not run has a `reason`, and may be tried again. */
+interface JobStatus<Result> {
+  progress?: number;
+  result?: Result;
   error?: string;
   reason?: string;
 }
@@ -161,17 +163,12 @@ declare const Plotly: {
 
 interface Window {
   hivdashSetup: SiteSetup;
+  dashRenderer: object;
+  dash_component_api: { getLayout(id: string): { props: { data: unknown } } };
   dash_clientside: { set_props(id: string, props: object): void };
 }
 
-/** Sent by Dash's clientside callbacks, except for "back", which server.js sends. */
-interface WindowEventMap {
-  "hivdash:back": Event;
-  "hivdash:tab": Event;
-  "hivdash:map-job": CustomEvent<MapJobOutcome>;
-  /** The share done. */
-  "hivdash:map-progress": CustomEvent<number | null>;
-}
+declare const DashRenderer: new () => object;
 
 /** The element that a selector finds, going by its last tag: "form input[name]" is an input. */
 type Found<Selector> = Selector extends keyof HTMLElementTagNameMap

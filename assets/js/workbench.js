@@ -61,7 +61,7 @@ export class Workbench {
     this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
     /** @type {Feed<Wish, Answer<Frame>>} */
     this.feed = new Feed(
-      (wish) => attempt(this.pathOf(wish)),
+      (wish, signal) => attempt(this.pathOf(wish), { signal }),
       (frame, wish) => this.receive(frame, wish),
     );
     this.map = this.part("[data-panel=map]", MapPanel);
@@ -125,6 +125,10 @@ export class Workbench {
       if (this.held && !this.player.timer) this.change({});
     };
     addEventListener("pointerup", () => setTimeout(endDrag));
+    // The page is about to load again, and the address may lag behind the last move.
+    addEventListener("hivdash:outdated", () => {
+      if (this.historyCall && !this.refused) this.remember(this.state.query);
+    });
   }
 
   /** After Back or Forward. @param {string | null} query Of that entry in the history. */

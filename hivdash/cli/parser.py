@@ -34,7 +34,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 
     serve = command("serve", servers.serve)
     serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers in")
-    serve.add_argument("--port", type=int, default=8050)
+    serve.add_argument("--port", type=int, help="default: the variable PORT, or 8050")
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
     command("models", scenarios.models, formats="json").add_argument("model", nargs="?")

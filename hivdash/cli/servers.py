@@ -1,4 +1,4 @@
-"""Commands that start a server. The web layer is imported only when one does."""
+"""Commands that start a server. Dash is imported only when one does."""
 
 import contextlib
 import errno
@@ -13,22 +13,23 @@ from collections.abc import Iterator
 
 from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError, quoted
+from hivdash.web.server.settings import MOST_BODY_BYTES, port_from_environment
 
 
 def serve(options: Namespace) -> None:
     """Serve the dashboard. This is the default command."""
-    with _bind(options.host, options.port) as listener:
+    port = port_from_environment() if options.port is None else options.port
+    with _bind(options.host, port) as listener:
         import waitress
 
         from hivdash.web.app import create_app
         from hivdash.web.server.results import request_threads
-        from hivdash.web.server.settings import MOST_BODY_BYTES
 
         app = create_app()
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(options.host, options.host)
         host = f"[{host}]" if ":" in host else host
         url = f"http://{host}:{listener.getsockname()[1]}{app.config.requests_pathname_prefix}"
-        with _naming_the_cause(options.host, options.port):  # Another may have started meanwhile.
+        with _naming_the_cause(options.host, port):  # Another may have started meanwhile.
             listener.listen()
         server = waitress.create_server(
             app.server,
@@ -36,6 +37,7 @@ def serve(options: Namespace) -> None:
             threads=request_threads(),
             connection_limit=500,
             channel_timeout=30,
+            channel_request_lookahead=1,  # Without it, waitress cannot tell that a client left.
             max_request_body_size=MOST_BODY_BYTES,
             asyncore_use_poll=True,
             ident="hivdash",
@@ -77,6 +79,7 @@ def worker(_options: Namespace) -> None:
     """Run long jobs for servers that share HIVDASH_REDIS_URL."""
     from hivdash.web.app import run_worker
 
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     run_worker()
 
 

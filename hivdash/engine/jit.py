@@ -1,5 +1,6 @@
 """How kernels are compiled, and where the compiled code is kept between runs."""
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -15,6 +16,7 @@ import numba
 import platformdirs
 from numba.core import event
 
+from hivdash.errors import InputError
 from hivdash.folders import private_temporary_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -43,20 +45,45 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self.dispatcher is None:
-            self._attach()
+            with _lock:
+                self.dispatcher = self.dispatcher or self._prepare(arguments)
         return self.dispatcher(*arguments)
 
-    def _attach(self) -> None:
-        with _lock:
-            if self.dispatcher is not None:
-                return
-            # numba reads the folder as it decorates, so the caller's own numba code keeps its own.
-            previous = numba.config.CACHE_DIR
-            numba.config.CACHE_DIR = str(kernel_folder())
-            try:
-                self.dispatcher = numba.njit(cache=True, **_OPTIONS)(self.function)
-            finally:
-                numba.config.CACHE_DIR = previous
+    def _prepare(self, arguments: tuple[Any, ...]) -> Any:
+        """The cache only saves time, so nothing that is wrong with it may stop a start."""
+        if numba.config.DISABLE_JIT:
+            raise InputError(
+                "NUMBA_DISABLE_JIT is set, but hivdash's kernels use vector instructions and "
+                "cannot run without numba's compiler. Unset it."
+            )
+        signature = tuple(map(numba.typeof, arguments))
+        if folder := kernel_folder():
+            if dispatcher := self._through_cache(folder, signature):
+                return dispatcher
+            self._discard(folder)
+            if dispatcher := self._through_cache(folder, signature):
+                return dispatcher
+        return numba.njit(**_OPTIONS)(self.function)
+
+    def _through_cache(self, folder: Path, signature: tuple[Any, ...]) -> Any:
+        """None if the cache could not be read. One that cannot be written does no harm."""
+        dispatcher = None
+        # numba reads the folder as it decorates, so the caller's own numba code keeps its own.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            # A damaged pickle can fail in any way. A fault in the kernel shows without the cache.
+            with contextlib.suppress(Exception):
+                dispatcher = numba.njit(cache=True, **_OPTIONS)(self.function)
+                dispatcher.compile(signature)
+        finally:
+            numba.config.CACHE_DIR = previous
+        return dispatcher if dispatcher and dispatcher.signatures else None
+
+    def _discard(self, folder: Path) -> None:
+        module = self.function.__module__.rpartition(".")[2]
+        with contextlib.suppress(OSError):
+            for path in folder.rglob(f"{module}.{self.function.__name__}-*"):
+                path.unlink()
 
 
 def kernel(function: F) -> F:
@@ -85,8 +112,9 @@ def announcing() -> AbstractContextManager[object]:
 
 
 @functools.cache
-def kernel_folder() -> Path:
-    """A writable folder for compiled kernels, named after the engine's source.
+def kernel_folder() -> Path | None:
+    """A writable folder for compiled kernels, named after the engine's source. None if
+    there is none to be had.
 
     numba notices a change only in the file that defines a kernel, not in the helpers that it
     inlines; the name covers those. numba itself keys entries on the processor.
@@ -99,13 +127,20 @@ def kernel_folder() -> Path:
     preferred = Path(chosen or platformdirs.user_cache_dir("hivdash")) / name
     if _writable(preferred):
         return preferred
-    # numba will not even read from a folder that it cannot write, as in a read-only container.
-    spare = private_temporary_folder() / name
-    if preferred.is_dir():
-        shutil.copytree(preferred, spare, dirs_exist_ok=True, copy_function=_copy_if_absent)
+    try:
+        return _writable_copy(preferred)
+    except OSError:
+        return None
+
+
+def _writable_copy(folder: Path) -> Path:
+    """numba will not even read from a folder that it cannot write, as in a read-only container."""
+    spare = private_temporary_folder() / folder.name
+    if folder.is_dir():
+        shutil.copytree(folder, spare, dirs_exist_ok=True, copy_function=_copy_if_absent)
     spare.mkdir(exist_ok=True)
-    for folder in (spare, *filter(Path.is_dir, spare.iterdir())):
-        folder.chmod(0o700)
+    for each in (spare, *filter(Path.is_dir, spare.iterdir())):
+        each.chmod(0o700)
     return spare
 
 

@@ -53,7 +53,7 @@ test("a drag keeps one request in flight, and then sends only its newest wish", 
   const { feed, asked, received, answer, idle } = feedOf();
   for (const query of ["a", "b", "c", "d"]) {
     feed.want({ query });
-    context.mock.timers.runAll();
+    context.mock.timers.tick(1);
     await stalled();
   }
   assert.deepEqual(asked, ["a"]);
@@ -79,6 +79,19 @@ test("the next request waits until the last reply is drawn", async () => {
   drawing.resolve();
   await inFlight();
   assert.deepEqual(asked, ["a", "b"]);
+});
+
+test("a slow request is dropped, but only for a newer wish", async (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const signals = [];
+  const request = (_wish, signal) => new Promise(() => signals.push(signal));
+  const feed = new Feed(request, () => {});
+  feed.want({ query: "slow" });
+  context.mock.timers.tick(1);
+  context.mock.timers.tick(60_000);
+  assert.equal(signals[0].aborted, false);
+  feed.want({ query: "newer" });
+  assert.equal(signals[0].aborted, true);
 });
 
 test("a failed try is repeated", async () => {

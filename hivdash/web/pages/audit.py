@@ -6,7 +6,6 @@ from hivdash.models import all_models
 from hivdash.papers.audit import Finding, audit
 from hivdash.papers.finding import show
 from hivdash.web.server import services
-from hivdash.web.server.admission import Priority
 from hivdash.web.ui.components import Component, paragraph, rich, table
 from hivdash.web.workbench import deferred, site
 
@@ -42,7 +41,7 @@ def _table(findings: list[Finding], name: str) -> Component:
 
 
 def _findings(_request: object) -> list[Component]:
-    findings = services.cached("audit", "", Priority.HEAVY, audit)
+    findings = services.cached_for_all("audit", audit)
     agree, differ = ([each for each in findings if each.agrees == side] for side in (True, False))
     return [
         html.H2(f"What reproduces ({len(agree)})"),

@@ -11,7 +11,7 @@ from hivdash.web.lessons.parser import Lesson, Step
 from hivdash.web.server import services
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import Component, alert, attributes, rich
-from hivdash.web.workbench import addresses, deferred, site
+from hivdash.web.workbench import addresses, site
 from hivdash.web.workbench import layout as workbench
 
 
@@ -152,7 +152,7 @@ def _step(lesson: Lesson, index: int, steps: Component, following: str, query: s
         workbench.verdict_panel(),
         workbench.messages(),
         *([workbench.panels(page, step.panels)] if step.panels else []),
-        html.Div(deferred.place("tab"), className="tab-panel"),
+        html.Div(workbench.tab_place(), className="tab-panel"),
     ]
     return workbench.workbench(
         page, [sidebar, html.Div(content, className="content")], "lesson", problems

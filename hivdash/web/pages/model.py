@@ -5,7 +5,7 @@ from dash import Dash, html
 from hivdash.models import all_models
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import Component, attributes, button, select
-from hivdash.web.workbench import addresses, deferred, site, tabs
+from hivdash.web.workbench import addresses, site, tabs
 from hivdash.web.workbench import layout as workbench
 
 _HEAD_COUNTS = "This noise multiplies head counts: it adds and removes people, with HIV or not. "
@@ -50,7 +50,7 @@ def layout(address: site.Address) -> Component:
         html.Div(className="comparison table"),
         html.Div(buttons, role="tablist", className="tabs", **attributes(aria_label="More views")),
     ]
-    below = [deferred.place("tab"), *(tab.form() for tab in listed.values() if tab.form)]
+    below = [workbench.tab_place(), *(tab.form() for tab in listed.values() if tab.form)]
     content = [
         html.Div(first_screen, className="first-screen"),
         html.Div(

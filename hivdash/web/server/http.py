@@ -1,38 +1,98 @@
 """What every request and response goes through."""
 
+import functools
 import gzip
-import logging
-import mimetypes
+import select
+import socket
 import threading
 import time
 import zlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from flask import Flask, Response, g, jsonify, request
+import orjson
+from flask import Flask, Request, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from hivdash.engine import budget
 from hivdash.errors import InputError
+from hivdash.web.server import assets
 from hivdash.web.server.admission import BusyError
-from hivdash.web.server.jobs import log_failure
-from hivdash.web.server.settings import MOST_BODY_BYTES
-
-_log = logging.getLogger("hivdash")
+from hivdash.web.server.logs import log, log_failure
+from hivdash.web.server.settings import MOST_BODY_BYTES, Settings
 
 BUSY = "The server is busy, retrying…"
+#: The page sends its own version in this header, and every answer has the server's.
+BUILD_HEADER = "X-Hivdash-Build"
+#: What nginx logs for a client that left. Nobody reads it.
+_CLIENT_LEFT = 499
 _STATIC = ("/assets/", "/_dash-component-suites/")
 _COMPRESSIBLE = ("text/", "application/json", "application/javascript", "image/svg")
 #: Nothing may be fetched from another host, even by a teacher's lesson.
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; object-src 'none'"
 
 
-def install(server: Flask, base_path: str) -> None:
-    mimetypes.add_type("text/javascript", ".js")  # The Windows registry can say otherwise.
+def install(server: Flask, settings: Settings) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MOST_BODY_BYTES
-    server.wsgi_app = _without_prefix(server.wsgi_app, base_path)  # type: ignore[method-assign]
+    inner = _on_a_budget(server.wsgi_app, settings)
+    server.wsgi_app = _without_prefix(inner, settings.base_path)  # type: ignore[method-assign]
     server.before_request(_begin)
     server.after_request(_Finisher())
     server.register_error_handler(Exception, _explain)
+
+
+def json_response(content: Any) -> Response:
+    """Bytes are taken to be JSON already."""
+    if not isinstance(content, bytes):
+        content = orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+    return Response(content, mimetype="application/json")
+
+
+def json_body(asked: Request) -> dict[str, Any]:
+    try:
+        content = orjson.loads(asked.get_data())
+    except ValueError:
+        content = None
+    if not isinstance(content, dict):
+        raise InputError("The request must hold one JSON object.")
+    return content
+
+
+def answering_slips(route: Callable[..., Response]) -> Callable[..., Response]:
+    """A slip in a box is part of normal use, so it is an answer and not an HTTP error."""
+
+    @functools.wraps(route)
+    def answer(**arguments: Any) -> Response:
+        try:
+            return route(**arguments)
+        except InputError as error:
+            return jsonify(error=str(error), keys=error.keys)
+
+    return answer
+
+
+def _on_a_budget(app: Callable[..., Iterable[bytes]], settings: Settings) -> Any:
+    def charge(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        allowance = budget.Budget(settings.max_work, settings.max_seconds, lambda: _left(environ))
+        with budget.within(allowance):
+            return app(environ, start_response)
+
+    return charge
+
+
+def _left(environ: dict[str, Any]) -> bool:
+    """Whether the client has closed its connection."""
+    if has_left := environ.get("waitress.client_disconnected"):
+        return bool(has_left())
+    connection = environ.get("gunicorn.socket")
+    if type(connection) is not socket.socket:  # Under TLS there is no peeking.
+        return False
+    waiting = select.poll()
+    waiting.register(connection, select.POLLIN)
+    try:
+        return bool(waiting.poll(0)) and not connection.recv(1, socket.MSG_PEEK)
+    except OSError:
+        return True
 
 
 def _without_prefix(app: Callable[..., Iterable[bytes]], base_path: str) -> Any:
@@ -48,13 +108,18 @@ def _without_prefix(app: Callable[..., Iterable[bytes]], base_path: str) -> Any:
     return strip
 
 
-def _begin() -> None:
+def _begin() -> Response | None:
     g.started = time.perf_counter()
     if (request.content_length or 0) > MOST_BODY_BYTES:
         raise RequestEntityTooLarge(f"A request may hold at most {MOST_BODY_BYTES:,} bytes.")
+    if request.headers.get(BUILD_HEADER, assets.build()) != assets.build():
+        return Response(status=204, headers={"Cache-Control": "no-store"})
+    return None
 
 
 def _explain(error: Exception) -> Any:
+    if isinstance(error, budget.AbandonedError):
+        return "", _CLIENT_LEFT
     if isinstance(error, BusyError):
         return jsonify(busy=BUSY), 503, {"Retry-After": "1"}
     if isinstance(error, InputError):
@@ -73,12 +138,15 @@ class _Finisher:
         self._lock = threading.Lock()
 
     def __call__(self, response: Response) -> Response:
-        static = request.path.startswith(_STATIC) and response.status_code in (200, 304)
-        # Dash's lazily loaded chunks carry their version in their names, and ours in their folder.
-        lasting = request.path.startswith(_STATIC[0]) or response.cache_control.max_age
-        if static and (lasting or request.args):
+        is_asset = request.path.startswith(_STATIC)
+        static = is_asset and response.status_code in (200, 304)
+        # Ours carry their version in their folder's name, and most of Dash's in their own.
+        if static and (request.path.startswith(_STATIC[0]) or response.cache_control.max_age):
             response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        elif response.status_code >= 400:
+            response.headers["Cache-Control"] = "no-store"
         response.headers.setdefault("Cache-Control", "no-cache")
+        response.headers[BUILD_HEADER] = assets.build()
         response.headers["X-Content-Type-Options"] = "nosniff"
         if response.mimetype == "text/html":
             response.headers["Content-Security-Policy"] = _POLICY
@@ -87,7 +155,7 @@ class _Finisher:
             if request.accept_encodings["gzip"] and (response.content_length or 0) > 500:
                 self._compress(response, static)
         elapsed = 1000 * (time.perf_counter() - g.get("started", time.perf_counter()))
-        _log.info(
+        log.info(
             "%s %.200a %d %.1f ms", request.method, request.path, response.status_code, elapsed
         )
         return response

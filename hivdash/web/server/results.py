@@ -6,13 +6,13 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from flask import Flask
 from flask_caching import Cache
 
-from hivdash.version import __version__
+from hivdash.engine.budget import AbandonedError
+from hivdash.web.server import assets
 from hivdash.web.server.admission import BusyError, Gate, Priority
 from hivdash.web.server.cache_backend import TieredCache
 from hivdash.web.server.shared_store import SharedStore
@@ -29,13 +29,6 @@ def request_threads() -> int:
     return Gate().room + _MOST_FOLLOWERS_OF_SLOW_WORK + 4
 
 
-def source_fingerprint(folder: Path, pattern: str) -> str:
-    digest = hashlib.sha256(__version__.encode())
-    for path in sorted(filter(Path.is_file, folder.rglob(pattern))):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
-
-
 class Results:
     """Flask-Caching has no single flight, so this adds it: within a process, and over replicas."""
 
@@ -49,7 +42,7 @@ class Results:
         self.gate = Gate()
         self.computed: Counter[str] = Counter()
         self._shared = shared
-        self._prefix = f"hivdash:{source_fingerprint(Path(__file__).parents[2], '*.py')}"
+        self._prefix = f"hivdash:{assets.build()}"
         self._flights: dict[str, Future[Any]] = {}
         self._followers = threading.BoundedSemaphore(_MOST_FOLLOWERS_OF_SLOW_WORK)
         self._lock = threading.Lock()
@@ -63,15 +56,21 @@ class Results:
             leads = key not in self._flights
             flight = self._flights.setdefault(key, Future())
         if not leads:
-            return cast(T, self._follow(flight, priority))
+            try:
+                return cast(T, self._follow(flight, priority))
+            except AbandonedError:  # The leader's visitor left; this one is still here.
+                return self.get(kind, identity, priority, compute)
         try:
-            flight.set_result(self._lead(kind, key, priority, compute))
+            try:
+                value = self._lead(kind, key, priority, compute)
+            finally:
+                with self._lock:
+                    del self._flights[key]
         except BaseException as error:
             flight.set_exception(error)
-        finally:
-            with self._lock:
-                del self._flights[key]
-        return cast(T, flight.result())
+            raise
+        flight.set_result(value)
+        return cast(T, value)
 
     def _follow(self, flight: "Future[Any]", priority: Priority) -> Any:
         """A follower holds a request thread, so only a few may wait for slow work."""

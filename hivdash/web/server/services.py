@@ -8,8 +8,10 @@ from flask import current_app
 
 from hivdash.analysis.simulation import Simulation, prepare, simulate
 from hivdash.analysis.thresholds import Thresholds, thresholds
+from hivdash.engine import budget
 from hivdash.scenarios import Scenario
 from hivdash.web.server.admission import Priority
+from hivdash.web.server.jobs import Jobs
 from hivdash.web.server.results import Results
 from hivdash.web.server.settings import Settings
 
@@ -25,6 +27,7 @@ SAMPLING_KEYS = frozenset({"paths", "horizon", "dt", "scheme", "extinction_level
 class Services:
     settings: Settings
     results: Results
+    jobs: Jobs
 
 
 def current() -> Services:
@@ -41,10 +44,18 @@ def cached(kind: str, identity: str, priority: Priority, compute: Callable[[], T
     return current().results.get(kind, identity, priority, compute)
 
 
+def cached_for_all(kind: str, compute: Callable[[], T]) -> T:
+    """A fixed piece of slow work that everyone shares, and that is no one visitor's to pay for."""
+    with budget.within(None):
+        return cached(kind, "", Priority.HEAVY, compute)
+
+
 def work_of(*cases: Scenario) -> float:
-    """Paths × steps, in all. Raises if any of them is past this server's limits."""
-    limits = current().settings.limits
-    return float(sum(case["paths"] * prepare(case, limits)[1].cost for case in cases))
+    """The paths × steps that are expected. Raises if they are past this server's limits."""
+    settings = current().settings
+    work = sum(case["paths"] * prepare(case, settings.limits)[1].cost for case in cases)
+    budget.Budget(settings.max_work, settings.max_seconds).spend(work)
+    return float(work)
 
 
 def priority_for(work: float, usual: Priority) -> Priority:

@@ -12,6 +12,9 @@ from hivdash.schema.common import DEFAULT_PATHS
 
 #: Room for the largest upload in base64.
 MOST_BODY_BYTES = 8_000_000
+DEFAULT_PORT = 8050
+_SLOWEST_WORK_A_SECOND = 20_000_000
+_LEAST_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,11 @@ class Settings:
     @property
     def limits(self) -> Limits:
         return Limits(self.max_paths, 400_000, self.max_work, " on this server")
+
+    @property
+    def max_seconds(self) -> float:
+        """Of the processor, for one request: about three times what `max_work` takes."""
+        return max(_LEAST_SECONDS, round(self.max_work / _SLOWEST_WORK_A_SECOND))
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -57,8 +65,6 @@ class Settings:
         if lessons and not Path(lessons).is_dir():
             raise InputError(f"HIVDASH_LESSONS_DIR is {quoted(lessons, 200)}, which is no folder.")
         redis = read("REDIS_URL", r"rediss?://\S+", "like redis://localhost:6379/0")
-        if redis and redis.startswith("rediss:") and "ssl_cert_reqs" not in redis:
-            redis += f"{'&' if '?' in redis else '?'}ssl_cert_reqs=required"  # Celery insists.
         return cls(
             redis,
             base_path,
@@ -70,3 +76,11 @@ class Settings:
             whole("MAX_PATHS", least=DEFAULT_PATHS),
             whole("MAX_WORK"),
         )
+
+
+def port_from_environment(environment: Mapping[str, str] = os.environ) -> int:
+    """Hosting platforms name the port in PORT."""
+    port = environment.get("PORT", "").strip() or str(DEFAULT_PORT)
+    if not re.fullmatch(r"\d{1,5}", port, re.ASCII) or int(port) > 65535:
+        raise InputError(f"PORT is {quoted(port)}, but must be a whole number from 0 to 65535.")
+    return int(port)

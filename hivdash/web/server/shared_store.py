@@ -1,17 +1,21 @@
 """Redis, for as long as it answers."""
 
-import logging
 import time
 from collections.abc import Callable
 from typing import Any
 
-_log = logging.getLogger("hivdash")
+from hivdash.web.server.logs import log
+
 _TIMEOUT = 0.3
 _REST = 2.0
 
 
 class StoreDownError(Exception):
     """Redis did not answer."""
+
+
+class StoreFullError(StoreDownError):
+    """Redis has no memory left to write to."""
 
 
 class SharedStore:
@@ -33,20 +37,22 @@ class SharedStore:
         self._next_try = 0.0
 
     def run(self, command: Callable[[Any], Any]) -> Any:
-        """None if Redis refuses the command, as for a key of the wrong type or a full memory."""
+        """None if Redis refuses the command, as for a key of the wrong type."""
         if time.monotonic() < self._next_try:
             raise StoreDownError
         try:
             answer = command(self._client)
+        except self._errors.OutOfMemoryError:
+            raise StoreFullError from None
         except self._errors.ResponseError:
             return None
         except (self._errors.RedisError, OSError) as error:
             if not self._next_try:
-                _log.warning("Redis is not answering (%s); computing locally", type(error).__name__)
+                log.warning("Redis is not answering (%s); computing locally", type(error).__name__)
             self._next_try = time.monotonic() + _REST
             raise StoreDownError from None
         if self._next_try:
-            _log.info("Redis is answering again")
+            log.info("Redis is answering again")
             self._next_try = 0.0
         return answer
 

@@ -93,3 +93,8 @@ def table(header: Sequence[Component], rows: Iterable[Sequence[Component]], name
     body = html.Tbody([html.Tr([html.Td(set_in(cell)) for cell in cells]) for cells in rows])
     scrollable = attributes(role="region", tabIndex=0, aria_label=name)
     return html.Div(html.Table([head, body]), className="table", **scrollable)
+
+
+def job_controls(name: str, verb: str) -> Component:
+    """Start, cancel, progress and a message, which assets/js/jobs.js puts here and keeps."""
+    return html.Div(className="stack", **attributes(data_job=name, data_verb=verb))

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Sequence
 
-from dash import Dash, Input, html
+from dash import html
 
 from hivdash.scenarios import MOST_FILE_BYTES, links, preset_values
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import Component, attributes, button, downloads, menu, select
-from hivdash.web.workbench import addresses, deferred, exports, map_job, map_layers, state, tabs
+from hivdash.web.workbench import exports, map_layers, state
 from hivdash.web.workbench.state import PageState
 
 _PANELS = {
@@ -57,7 +57,7 @@ def workbench(
         "csvPanels": exports.CSV_PANELS,
     }
     return html.Div(
-        [*children, *map_job.stores()],
+        children,
         className=f"workbench {kind}",
         **attributes(data_workbench=json.dumps(setup)),
     )
@@ -134,16 +134,6 @@ def panels(page: PageState, names: Sequence[str] = state.PANELS) -> Component:
     return html.Div([panel(page, name) for name in names], className=f"panels of-{len(names)}")
 
 
-def _show_tab(request: dict[str, str]) -> list[Component]:
-    page = addresses.page_state(request["model"], request["query"])
-    return tabs.show(page) if "tab" in page.view else []
-
-
-def register(app: Dash) -> None:
-    deferred.fill_with(app, "tab", _show_tab)
-    app.clientside_callback(
-        "() => { requestAnimationFrame(() => dispatchEvent(new Event('hivdash:tab'))); }",
-        Input("tab", "children"),
-        Input("tab-status", "children"),
-        prevent_initial_call=True,
-    )
+def tab_place() -> Component:
+    """assets/js/tabs.js asks for the open tab, has Dash show it, and reports a refusal itself."""
+    return html.Div([html.Div(className="tab-refusal"), html.Div(id="tab", disable_n_clicks=True)])

@@ -1,27 +1,27 @@
 """The JSON routes behind the sliders, and downloads. They all take a page's own query string.
 
-Frames skip Dash's callback machinery: a plain request can be gated, retried and abandoned, and
+They skip Dash's callback machinery: a plain request can be gated, retried and abandoned, and
 costs the browser no render of the component tree.
 """
 
-import functools
 import io
-from collections.abc import Callable
 from typing import Any
 
-import orjson
 import segno
 from flask import Blueprint, Response, abort, jsonify, request
+from plotly.io.json import to_json_plotly
 
 from hivdash import scenarios
+from hivdash.analysis.simulation import Progress
 from hivdash.analysis.tables import to_csv
 from hivdash.errors import InputError
 from hivdash.models import model_named
 from hivdash.scenarios import links
 from hivdash.version import __version__
-from hivdash.web.server import services
+from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import BusyError, Priority
-from hivdash.web.workbench import addresses, exports, map_layers
+from hivdash.web.server.http import answering_slips, json_response
+from hivdash.web.workbench import addresses, exports, map_layers, tabs
 from hivdash.web.workbench.frames import frame
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.thumbnails import thumbnail
@@ -36,28 +36,6 @@ def _state(model: str) -> PageState:
     return addresses.page_state(model, request.query_string.decode(errors="replace"))
 
 
-def _json(content: Any) -> Response:
-    body = (
-        content
-        if isinstance(content, bytes)
-        else orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
-    )
-    return Response(body, mimetype="application/json")
-
-
-def _answering_slips(route: Callable[..., Response]) -> Callable[..., Response]:
-    """A slip in a box is part of normal use, so it is an answer and not an HTTP error."""
-
-    @functools.wraps(route)
-    def answer(**arguments: Any) -> Response:
-        try:
-            return route(**arguments)
-        except InputError as error:
-            return jsonify(error=str(error), keys=error.keys)
-
-    return answer
-
-
 @routes.get("/healthz")
 def health() -> Response:
     """The app exists only once its kernels are ready."""
@@ -65,22 +43,40 @@ def health() -> Response:
 
 
 @routes.get("/api/<model>/<any(draft, final):kind>/<known_map>")
-@_answering_slips
+@answering_slips
 def live_frame(model: str, kind: str, known_map: str) -> Response:
-    return _json(frame(_state(model), draft=kind == "draft", known_map=known_map))
+    return json_response(frame(_state(model), draft=kind == "draft", known_map=known_map))
 
 
 @routes.get("/api/<model>/map/<int(min=1, max=2):layer>")
-@_answering_slips
+@answering_slips
 def map_layer(model: str, layer: int) -> Response:
     try:
-        return _json(map_layers.cached_layer(_state(model), layer))
+        return json_response(map_layers.cached_layer(_state(model), layer))
     except BusyError:  # Layers are put off all the time; that is no failure.
         return jsonify(later=True)
 
 
+def _ordered_page(order: jobs.Order) -> PageState:
+    return addresses.page_state(str(order.get("model")), str(order.get("query")))
+
+
+@jobs.kind("map", check=_ordered_page, is_spare=True)
+def finest_map(order: jobs.Order, progress: Progress) -> dict[str, Any]:
+    return map_layers.draw_layer(_ordered_page(order), map_layers.JOB_LAYER, progress)
+
+
+@routes.get("/api/<model>/tab")
+@answering_slips
+def tab(model: str) -> Response:
+    """As components, which the script hands to Dash."""
+    state = _state(model)
+    content = tabs.show(state) if "tab" in state.view else []
+    return json_response(to_json_plotly({"content": content}).encode())
+
+
 @routes.get("/api/<model>/code")
-@_answering_slips
+@answering_slips
 def code(model: str) -> Response:
     state = _state(model)
     return jsonify(python=exports.as_python(state), command=exports.as_commands(state.case))
@@ -104,7 +100,7 @@ def export(model: str, name: str) -> Response:
 
 
 @routes.post("/api/open")
-@_answering_slips
+@answering_slips
 def open_scenario() -> Response:
     case = scenarios.from_json(request.get_data())
     services.work_of(case)
@@ -112,7 +108,7 @@ def open_scenario() -> Response:
 
 
 @routes.post("/api/qr")
-@_answering_slips
+@answering_slips
 def qr_code() -> Response:
     link = request.get_data()
     if len(link) > _MOST_QR_CHARACTERS:

@@ -8,9 +8,7 @@ import dash
 from dash import html
 
 from hivdash.web.server import services
-from hivdash.web.server.admission import BusyError
-from hivdash.web.server.http import BUSY
-from hivdash.web.ui.components import Component, attributes
+from hivdash.web.ui.components import Component
 from hivdash.web.ui.shell import shell
 
 
@@ -92,10 +90,7 @@ def _layout(build: Build, live: bool) -> list[Component]:
     # Dash's own parsing of the query drops empty values, and lets a key replace a path variable.
     path, query = (dash.ctx.inputs[f"_pages_location.{part}"] for part in ("pathname", "search"))
     section, *rest = within_site(unquote(path)).split("/")
-    try:
-        content = build(Address(section, rest, query or ""))
-    except BusyError:
-        content = html.P(BUSY, role="status", className="prose", **attributes(data_retry=""))
+    content = build(Address(section, rest, query or ""))
     return shell(content, section, services.href("/"), live=live)
 
 

@@ -12,7 +12,7 @@ from hivdash.data.options import MOST_BYTES, Options, too_large
 from hivdash.data.table import Table
 from hivdash.errors import InputError
 from hivdash.web.server import services
-from hivdash.web.server.admission import BusyError, Priority
+from hivdash.web.server.admission import Priority
 from hivdash.web.ui.components import Component, alert, attributes, table
 
 _ROLE_NAMES = {"time": "Time", "cases": "Cases", "art": "On treatment", "value": "Values"}
@@ -143,10 +143,6 @@ def register(
                 answer["names"] = [[*columns, {"label": "None", "value": "none"}]] * len(roles)
                 content = reader.interpret(sheet, options, notes)
                 check(content)
-        except BusyError:
-            return answer | {
-                "message": alert("The server is busy. Choose the file again in a moment.")
-            }
         except InputError as error:
             return answer | {
                 "message": alert(str(error)),
