@@ -1,4 +1,8 @@
-"""Noise-induced extinction in HIV models. Importing this loads no Dash and compiles nothing."""
+"""Noise-induced extinction in HIV models. Importing this loads no Dash and compiles nothing.
+
+The examples in the docstrings assume `import hivdash`. Those of the names that a model file is
+written with, such as `Flow`, also assume that those names are imported.
+"""
 
 from hivdash.analysis.maps import Axis, Map, parameter_map
 from hivdash.analysis.simulation import Simulation, simulate

@@ -4,7 +4,17 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the key, the value and what is allowed."""
+    """Input that cannot be used.
+
+    Args:
+        message: A sentence that names the key, the value and what is allowed.
+        keys: The parameters or options at fault. The error keeps them, as the tuple `keys`.
+
+    Example:
+        >>> hivdash.scenario("sia", tau=-1)
+        Traceback (most recent call last):
+        hivdash.errors.InputError: tau is -1, but must be a number of at least 0.
+    """
 
     def __init__(self, message: str, keys: Iterable[str] = ()) -> None:
         super().__init__(message)

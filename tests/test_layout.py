@@ -31,6 +31,10 @@ def particular_names():
 
 def names_in(source, names):
     for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and ast.get_docstring(node):
+            # An example has to pick a model. The rest of a docstring may not.
+            docstring = node.body[0].value
+            docstring.value = re.split(r"\n +Example:\n", docstring.value)[0]
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             words = set(re.findall(r"\w+", node.value))
             yield from (words - WORDS) & names

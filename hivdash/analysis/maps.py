@@ -29,6 +29,24 @@ _ROUGH_EFFORT, _MOST_EFFORT = 0.25, 5.0
 
 @dataclass(frozen=True)
 class Axis:
+    """One side of a map: a parameter, and the values over which it runs.
+
+    Attributes:
+        key: The parameter's key.
+        low: The first value.
+        high: The last value, which must be above `low`.
+        count: How many values there are, at least 2.
+        log: Whether the values are evenly spaced in their logarithm. `low` must then be above 0.
+
+    Raises:
+        InputError: The range is empty, or `count` is not a whole number of at least 2.
+
+    Example:
+        >>> axis = hivdash.Axis("tau", 0, 0.5, 3)
+        >>> axis.points(hivdash.scenario("sia")).tolist()
+        [0.0, 0.25, 0.5]
+    """
+
     key: str
     low: float
     high: float
@@ -50,6 +68,22 @@ class Axis:
             )
 
     def points(self, case: Scenario) -> Floats:
+        """List the values along the axis.
+
+        Args:
+            case: A scenario of the model to which the parameter belongs.
+
+        Returns:
+            The values from low to high, rounded if the parameter takes only whole numbers.
+
+        Raises:
+            InputError: The model has no such parameter, or it cannot be an axis.
+
+        Example:
+            >>> axis = hivdash.Axis("mu", 0.001, 0.1, 3, log=True)
+            >>> axis.points(hivdash.scenario("sia")).round(3).tolist()
+            [0.001, 0.01, 0.1]
+        """
         points = (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
         return np.round(points) if sweepable(case, self.key).whole else points
 
@@ -64,15 +98,39 @@ def check_axes(x: Axis, y: Axis) -> None:
 
 @dataclass(frozen=True)
 class Map:
+    """One quantity over a grid of two parameters, as `parameter_map` returns it.
+
+    Attributes:
+        x_key: The key of the parameter that changes from column to column.
+        y_key: The key of the parameter that changes from row to row.
+        quantity: The name of what was computed.
+        x: The first parameter's value in each column.
+        y: The second parameter's value in each row.
+        values: The quantity, with a row for each y. Where the model is undefined it is NaN, or
+            None in a map of verdicts.
+
+    Example:
+        >>> axes = hivdash.Axis("tau", 0.04, 0.08, 3), hivdash.Axis("contacts", 3, 6, 2)
+        >>> result = hivdash.parameter_map(hivdash.scenario("sia"), *axes, "r0")
+        >>> result.values.round(2).tolist()
+        [[1.0, 1.5, 2.0], [2.0, 3.0, 4.0]]
+    """
+
     x_key: str
     y_key: str
     quantity: str
     x: Floats
     y: Floats
-    #: A row for each y. NaN, or None among verdicts, where the model is undefined.
     values: Array
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the map to the plain data that `hivdash map --json` prints.
+
+        Example:
+            >>> axes = hivdash.Axis("tau", 0, 0.5, 3), hivdash.Axis("contacts", 3, 6, 2)
+            >>> hivdash.parameter_map(hivdash.scenario("sia"), *axes, "r0").to_dict()["x"]
+            [0.0, 0.25, 0.5]
+        """
         return dict(plain(self))
 
 
@@ -173,7 +231,29 @@ def _growth_rate_for_map(span: float, case: Scenario) -> float:
 def parameter_map(
     case: Scenario, x: Axis, y: Axis, quantity: str, *, progress: Progress | None = None
 ) -> Map:
-    """`quantity` is a key of the thresholds, or "below" for the share extinct at the horizon."""
+    """Compute one quantity at every combination of two parameters' values.
+
+    Args:
+        case: The scenario that gives every other value.
+        x: The parameter that changes from column to column.
+        y: The parameter that changes from row to row.
+        quantity: What to compute: a key of the thresholds, such as "r0", "growth_rate" or
+            "verdict", or "below" for the share of paths that are extinct at the horizon.
+        progress: A function to call with how many cells are done and how many there are. It is
+            called only for a quantity that is worked out cell by cell.
+
+    Returns:
+        A `Map`, whose values have a row for each point of `y`.
+
+    Raises:
+        InputError: An axis or the quantity does not suit the model, or the map is too large.
+
+    Example:
+        >>> axes = hivdash.Axis("tau", 0.05, 0.1, 2), hivdash.Axis("sigma_infected", 0, 1, 2)
+        >>> result = hivdash.parameter_map(hivdash.scenario("sia"), *axes, "growth_rate")
+        >>> result.values.round(2).tolist()  # Noise, in the second row, turns growth to decline.
+        [[0.03, 0.18], [-0.47, -0.32]]
+    """
     grid = Grid(case, x, y)
     if quantity not in grid.quantities:
         allowed = ", ".join(grid.quantities)

@@ -42,18 +42,39 @@ class Extinction:
 
 @dataclass(frozen=True)
 class Simulation:
+    """A summary of many random paths of one scenario, as `simulate` returns it.
+
+    The load is the model's measure of infection, such as the number of people living with HIV.
+    A path counts as extinct while its load is at or below the scenario's `extinction_level`.
+
+    Attributes:
+        scenario: The scenario that was simulated.
+        time: The 201 output times, from 0 to the horizon.
+        series: The mean, spread, quantiles and solution without noise at each time, under each
+            stage's key and under "load".
+        extinction: The share of paths that are extinct at each time (`below`, with its 95%
+            interval), and the share that have been extinct by then (`reached`).
+        samples: The load on the first 20 paths, as [path, time].
+        jumps: The times at which each channel's jumps strike the first path.
+        dt: The step taken. It is None when sampling is exact or each path picks its own steps.
+        shares: What the system counted for its warnings, such as the share of paths that were
+            "clipped".
+        warnings: Sentences that say what to know before trusting the result.
+
+    Example:
+        >>> result = hivdash.simulate(hivdash.scenario("sia", "noise-induced"))
+        >>> load = result.series["load"]
+        >>> round(load.deterministic[-1]), round(load.median[-1])  # Without noise, and with it.
+        (76, 0)
+    """
+
     scenario: Scenario
     time: Floats
-    #: By stage, and "load".
     series: Mapping[str, Series]
     extinction: Extinction
-    #: The load on the first paths, as [path, time].
     samples: Floats
-    #: When each channel's jumps strike the first path.
     jumps: Mapping[str, Floats]
-    #: The step taken. None when sampling is exact or each path picks its own steps.
     dt: float | None
-    #: What the system counted for its warnings, such as the share of paths that were "clipped".
     shares: Mapping[str, float]
     warnings: tuple[str, ...]
 
@@ -65,13 +86,21 @@ class Simulation:
 
     @cached_property
     def exact(self) -> Exact | None:
+        """Extinction solved without sampling, or None where the model has no such solution."""
         return self.scenario.system().exact(self.scenario.sampling())
 
     @cached_property
     def stationary(self) -> Stationary | None:
+        """A summary of the load's long-run distribution, or None where none is known."""
         return self.scenario.system().stationary()
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the result to the plain data that `hivdash simulate --json` prints.
+
+        Example:
+            >>> hivdash.simulate(hivdash.scenario("sia", horizon=10)).to_dict()["time"][:3]
+            [0.0, 0.05, 0.1]
+        """
         exact = self.exact and {k: v for k, v in vars(self.exact).items() if v is not None}
         extras = {"scenario": self.scenario.to_dict(), "exact": exact}
         return dict(plain(self) | plain(extras | {"stationary": self.stationary}))
@@ -102,7 +131,27 @@ def simulate(
     progress: Progress | None = None,
     limits: Limits = PACKAGE,
 ) -> Simulation:
-    """Draw the scenario's paths and summarise them. With `stages` off, only the load is kept."""
+    """Draw a scenario's random paths and summarise them.
+
+    Args:
+        case: The scenario. Its `paths`, `horizon` and `seed` say how many paths to draw, how far
+            and with which random numbers.
+        stages: Whether to summarise every stage. If it is false, only the load is kept, which is
+            the model's measure of infection.
+        progress: A function to call with how many paths have been started and how many there are.
+        limits: The most work to accept. A server passes lower limits than the package's own.
+
+    Returns:
+        A `Simulation`, with means, quantiles and the share of extinct paths at 201 times.
+
+    Raises:
+        InputError: The work would exceed the limits, or the numbers overflow.
+
+    Example:
+        >>> result = hivdash.simulate(hivdash.scenario("sia", "noise-induced"))
+        >>> print(result.extinction.below[-1] > 0.9)  # Most paths end extinct, though R0 is 1.5.
+        True
+    """
     system, plan = prepare(case, limits)
     time = np.linspace(0, case["horizon"], TIMES)
     curves = dict(zip(system.stages, system.deterministic(time).T, strict=True))

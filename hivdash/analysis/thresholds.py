@@ -24,16 +24,36 @@ _ERRORS_TO_CALL = 3
 
 @dataclass(frozen=True)
 class Thresholds:
-    """The model's published quantities can be read as attributes too, by their keys."""
+    """The numbers that say whether an infection persists, as `thresholds` returns them.
+
+    Attributes:
+        r0: The basic reproduction number, which ignores noise. It is None where it is undefined.
+        growth_rate: The long-run slope of the logarithm of the infection while it is rare, with
+            noise, in the model's unit of time. Below 0 the infection dies out. It is None for a
+            model that has no growth rate, as are its error, bounds and terms.
+        growth_rate_error: The standard error of that rate, which is 0 if it is exact.
+        growth_rate_deterministic: The growth rate without noise.
+        growth_rate_bounds: A lower and an upper bound on the growth rate, or None if none hold.
+        growth_rate_terms: What the growth rate is made of, by name. The terms add up to it.
+        verdict: The outcome in words: "extinction", "noise-induced extinction", "persistence",
+            "noise-induced persistence", "too close to call" or "chance extinction". It is None
+            for a model that has neither a growth rate nor whole people.
+        published: The quantities that the model's paper defines, by key. Each can be read as an
+            attribute too.
+        warnings: Sentences that say what to know before trusting the result.
+
+    Example:
+        >>> result = hivdash.thresholds(hivdash.scenario("sia", "noise-induced"))
+        >>> round(result.r0, 2), round(result.r0_stochastic, 2)
+        (1.5, 0.46)
+    """
 
     r0: float | None
     growth_rate: float | None
     growth_rate_error: float | None
     growth_rate_deterministic: float
     growth_rate_bounds: tuple[float, float] | None
-    #: What the growth rate is made of; the terms add up to it.
     growth_rate_terms: Mapping[str, float] | None
-    #: None for a model that has neither a growth rate nor whole people.
     verdict: str | None
     published: Mapping[str, Any]
     warnings: tuple[str, ...]
@@ -45,13 +65,33 @@ class Thresholds:
             raise AttributeError(name) from None
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the result to the plain data that `hivdash thresholds --json` prints.
+
+        Example:
+            >>> hivdash.thresholds(hivdash.scenario("sia")).to_dict()["verdict"]
+            'persistence'
+        """
         fields = plain(self)
         published, warnings = fields.pop("published"), fields.pop("warnings")
         return dict(fields | published | {"warnings": warnings})
 
 
 def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
-    """`effort` scales the sampling behind the growth rate: 16 gives a quarter of the error."""
+    """Work out whether the infection persists or dies out in a scenario.
+
+    Args:
+        case: The scenario.
+        effort: A factor on the sampling behind a growth rate that has no formula. An effort of
+            16 gives a quarter of the error.
+
+    Returns:
+        A `Thresholds`, with R0, the paper's own threshold, the growth rate and a verdict.
+
+    Example:
+        >>> result = hivdash.thresholds(hivdash.scenario("sia", "noise-induced"))
+        >>> round(result.r0, 2), round(result.growth_rate, 3), result.verdict
+        (1.5, -0.065, 'noise-induced extinction')
+    """
     numbers, can = case.numbers(), case.spec.can
     with np.errstate(all="ignore"):
         system = case.spec.system(numbers)

@@ -37,7 +37,33 @@ def read_table(
     decimal: str | None = None,
     day_first: bool | None = None,
 ) -> Table:
-    """Read a file, or its content. The keywords settle what the file leaves ambiguous."""
+    r"""Read time series from a CSV, TSV or XLSX file.
+
+    The layout, the dates and the style of the numbers are inferred. The keywords settle what the
+    file leaves ambiguous.
+
+    Args:
+        source: The file's path, or its content as bytes.
+        columns: The column to use for each of the roles "time", "cases", "art" (people on
+            antiretroviral treatment) and "value". Give its name, its number from 1 as text, or
+            "none" to leave the role empty.
+        sheet: The name of the workbook's sheet to read.
+        encoding: The encoding of a text file, such as "cp1252".
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether a date such as 03/04/2020 gives the day before the month.
+
+    Returns:
+        A `Table`, oldest row first, whose notes say what was inferred or left out.
+
+    Raises:
+        InputError: The file cannot be read, is too large, is ambiguous or holds a bad cell.
+
+    Example:
+        >>> content = b"month;reported\n2020-01;1.200\n2020-02;1.350\n2020-03;1.410\n"
+        >>> table = hivdash.read_table(content, columns={"cases": "reported"}, decimal=",")
+        >>> table.series["cases"].tolist()
+        [1200.0, 1350.0, 1410.0]
+    """
     options = Options(columns or {}, sheet, encoding, decimal, day_first)
     if not isinstance(source, bytes):
         try:

@@ -14,30 +14,53 @@ YEARS_PER_UNIT = {"month": 1 / 12, "quarter": 1 / 4, "week": 7 / 365.25, "day": 
 
 @dataclass(frozen=True)
 class Table:
-    """Oldest first. Without a time column, `labels` is empty and `time` counts the rows."""
+    r"""The series in a data file, oldest row first, as `read_table` returns them.
+
+    A column's role is what it is used for: "time", "cases", "art" (people on antiretroviral
+    treatment) or "value" (any other series).
+
+    Attributes:
+        labels: Each row's time as text. It is empty if the file has no time column.
+        time: Each row's time as a number: in years for dates, and otherwise the column's own
+            numbers. Without a time column it counts the rows.
+        years_per_unit: How many years one unit of `time` is.
+        series: Each column's numbers, by role, or by name if no column has a role. NaN is a gap.
+        sources: The file's name for each column in use, by role.
+        columns: All of the file's column names.
+        rows: Where each row stands in the file.
+        notes: Sentences that say what was inferred or left out.
+
+    Example:
+        >>> table = hivdash.read_table(b"year,HIV cases\n2021,15\n2020,12\n2022,19\n")
+        >>> table.labels, table.series["cases"].tolist()
+        (('2020', '2021', '2022'), [12.0, 15.0, 19.0])
+    """
 
     labels: tuple[str, ...]
-    #: In years for dates; otherwise the column's own numbers.
     time: Floats
     years_per_unit: float
-    #: By role, or by name if no column has a role. NaN is a gap.
     series: Mapping[str, Floats]
-    #: The file's name for each column in use, by role.
     sources: Mapping[str, str]
-    #: All of the file's column names.
     columns: tuple[str, ...]
-    #: Where each row stands in the file.
     rows: tuple[int, ...]
-    #: What was inferred or left out.
     notes: tuple[str, ...]
 
     @property
     def years(self) -> Floats:
-        """From the first row."""
+        """Each row's time, in years since the first row."""
         return np.asarray((self.time - self.time[0]) * self.years_per_unit)
 
     def cells(self) -> list[list[str]]:
-        """A header and rows of clean text."""
+        r"""Lay the table out as clean text.
+
+        Returns:
+            A header and then each row, as lists of text.
+
+        Example:
+            >>> table = hivdash.read_table(b"year;cases\n2020;12\n2021;15\n2022;19\n")
+            >>> table.cells()
+            [['time', 'cases'], ['2020', '12'], ['2021', '15'], ['2022', '19']]
+        """
         units = (unit for unit, size in YEARS_PER_UNIT.items() if size == self.years_per_unit)
         columns = {next(units, "time"): list(self.labels)} if self.labels else {}
         gap = "" if self.labels else "NA"  # An empty line would read as no row at all.
@@ -46,10 +69,33 @@ class Table:
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
     def to_csv(self) -> str:
+        r"""Convert the table to the text of a clean CSV file.
+
+        Example:
+            >>> hivdash.read_table(b"year;cases\n2020;12\n2021;15\n2022;19\n").to_csv()
+            'time,cases\n2020,12\n2021,15\n2022,19\n'
+        """
         return "".join(",".join(row) + "\n" for row in self.cells())
 
     def even_series(self, spacing: float | None) -> tuple[Floats, float | None]:
-        """The one series, which must have no gaps, and `spacing` or else the time column's."""
+        r"""Take the table's one series, checking that it is evenly spaced and has no gaps.
+
+        Args:
+            spacing: The time between rows, or None to take it from the time column.
+
+        Returns:
+            The series with the role "value", or else the only one, and the spacing. The spacing
+            is None if none was given and the table has no time column.
+
+        Raises:
+            InputError: It is not clear which series to use, it has a gap, or the times are uneven.
+
+        Example:
+            >>> table = hivdash.read_table(b"year,cases\n2018,12\n2020,15\n2022,19\n")
+            >>> values, spacing = table.even_series(None)
+            >>> values.tolist(), spacing
+            ([12.0, 15.0, 19.0], 2.0)
+        """
         if "value" not in self.series and len(self.series) > 1:
             raise InputError(
                 f"It is not clear which column to use, among: {', '.join(self.sources.values())}. "

@@ -52,7 +52,21 @@ def _usable_cores() -> int:
 
 @contextlib.contextmanager
 def using_threads(count: int) -> Iterator[None]:
-    """Run the kernels called inside on this many threads. Results do not depend on it."""
+    """Choose how many threads the computations inside a `with` block run on.
+
+    Args:
+        count: The number of threads. Results do not depend on it.
+
+    Returns:
+        A context manager, which restores the earlier number when the block ends.
+
+    Example:
+        >>> case = hivdash.scenario("sia", horizon=10)
+        >>> with hivdash.using_threads(1):
+        ...     on_one_thread = hivdash.simulate(case)
+        >>> on_one_thread.to_dict() == hivdash.simulate(case).to_dict()
+        True
+    """
     token = _allowed.set(count)
     try:
         yield

@@ -13,7 +13,20 @@ __all__ = ["Finding", "audit"]
 
 
 def audit(refit: Callable[[], Fit] = lambda: fit(profile=False)) -> list[Finding]:
-    """What reproduces comes first. `refit` supplies the Pakistan fit, if the caller has it."""
+    """Recompute the figures and claims that the papers publish, which takes a few seconds.
+
+    Args:
+        refit: A function that returns the fit to the Pakistan series. Pass one if you already
+            have that fit, so that it is not made again.
+
+    Returns:
+        A `Finding` for each claim. Those that reproduce come first.
+
+    Example:
+        >>> first = hivdash.audit()[0]
+        >>> first.model, first.where, first.agrees
+        ('levy', 'Table 4', True)
+    """
     sources: list[Iterator[Finding]] = [
         levy.findings(),
         levy.fit_findings(refit()),

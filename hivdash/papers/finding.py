@@ -12,10 +12,27 @@ from hivdash.scenarios import Scenario
 
 @dataclass(frozen=True)
 class Finding:
+    """One claim of a paper beside what this package computes, as `audit` lists them.
+
+    Attributes:
+        model: The name of the paper's model.
+        claim: What the paper states.
+        where: The table, theorem or section that states it.
+        published: The paper's number or list of numbers, or words where it gives no number.
+        recomputed: What this package finds in its place.
+        agrees: Whether the claim reproduces.
+        note: How the comparison was made, or what may explain a difference.
+        link: The address, within the dashboard, of a page that shows it.
+
+    Example:
+        >>> made_up = hivdash.Finding("sia", "R₀", "Table 1", 12.5, 12.5, True, "", "/sia")
+        >>> made_up.claim, made_up.agrees
+        ('R₀', True)
+    """
+
     model: str
     claim: str
     where: str
-    #: A number, a list of numbers, or words where the paper gives no number.
     published: Any
     recomputed: Any
     agrees: bool
@@ -23,6 +40,12 @@ class Finding:
     link: str
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the finding to the plain data that `hivdash audit --json` prints for it.
+
+        Example:
+            >>> hivdash.Finding("sia", "R₀", "", 12.5, 12.5, True, "", "").to_dict()["published"]
+            12.5
+        """
         return dict(plain(self))
 
 

@@ -28,15 +28,29 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Scenario:
-    """Frozen and valid. Make one with `scenario` or `load`."""
+    """A model with a value for each of its parameters.
+
+    Make one with `scenario` or `load`, which check the values. It never changes afterwards, and
+    `case[key]` reads one value.
+
+    Attributes:
+        model: The model's name.
+        preset: The name of the set of values that it starts from.
+        changes: The keys and values that differ from the preset's, in the order of the controls.
+
+    Example:
+        >>> case = hivdash.scenario("sia", tau=0.1)
+        >>> case.preset, case.changes, case["mu"]
+        ('published', (('tau', 0.1),), 0.02)
+    """
 
     model: str
     preset: str
-    #: The values that differ from the preset's, in the order of the controls.
     changes: tuple[tuple[str, Value], ...] = ()
 
     @property
     def spec(self) -> Model:
+        """The model's declaration, with its parameters, presets and stages."""
         return model_named(self.model)
 
     @property
@@ -48,30 +62,103 @@ class Scenario:
         return self.values[key]
 
     def replace(self, /, **values: object) -> "Scenario":
-        """The same scenario with some values changed."""
+        """Make a copy with some values changed.
+
+        Args:
+            **values: The new values, by parameter key.
+
+        Returns:
+            A new `Scenario`. This one stays as it is.
+
+        Raises:
+            InputError: A key is unknown, or a value or a combination of values is not allowed.
+
+        Example:
+            >>> case = hivdash.scenario("sia")
+            >>> case.replace(tau=0.1)["tau"], case["tau"]
+            (0.1, 0.5)
+        """
         return from_values(self.model, self.preset, dict(self.changes) | values)
 
     def key(self, ignoring: frozenset[str] = frozenset()) -> str:
-        """Equal for scenarios that give equal results, whichever preset they came from."""
+        """Identify the scenario by its content, as a cache needs.
+
+        Args:
+            ignoring: The keys of parameters to leave out.
+
+        Returns:
+            Text that is equal for scenarios with the same model and values, whichever preset
+            they came from.
+
+        Example:
+            >>> fading = hivdash.scenario("sia", "fading")
+            >>> fading.key() == hivdash.scenario("sia", "published", tau=0.03).key()
+            True
+        """
         kept = {key: value for key, value in self.values.items() if key not in ignoring}
         return json.dumps([self.model, kept])
 
     def numbers(self, /, **arrays: Cells) -> Values:
-        """The values as NumPy attributes, so that a division by 0 gives NaN and no exception."""
+        """Give the values in the form that a model's formulas take.
+
+        Args:
+            **arrays: Arrays or numbers to stand in for some values, by key. They are not checked.
+
+        Returns:
+            An object with an attribute for each parameter. Its floats are NumPy's, so a division
+            by 0 gives infinity or NaN and no exception.
+
+        Example:
+            >>> p = hivdash.scenario("sia").numbers()
+            >>> float(p.tau * p.contacts)
+            1.5
+        """
         values = self.values.items()
         numbers = {key: np.float64(v) if isinstance(v, float) else v for key, v in values}
         return SimpleNamespace(**numbers | arrays)
 
     def system(self) -> System:
+        """Build the model's equations with these values.
+
+        Returns:
+            The `System` that thresholds and simulations are computed from.
+
+        Example:
+            >>> system = hivdash.scenario("sia").system()
+            >>> system.stages, round(float(system.r0()), 1)
+            (('susceptible', 'infected', 'aids'), 12.5)
+        """
         return self.spec.system(self.numbers())
 
     def system_as(self, kind: type[S]) -> S:
-        """For code that serves one kind of model."""
+        """Build the system, for code that serves only one kind of model.
+
+        Args:
+            kind: The class that the system must be an instance of.
+
+        Returns:
+            What `system` returns, typed as that class.
+
+        Example:
+            >>> from hivdash.systems.staged import StagedSystem
+            >>> hivdash.scenario("sia").system_as(StagedSystem).transmitting
+            ('infected',)
+        """
         system = self.system()
         assert isinstance(system, kind)
         return system
 
     def sampling(self) -> Sampling:
+        """Gather the values that say how to simulate.
+
+        Returns:
+            A `Sampling`, with the horizon, the extinction level, the seed, the scheme and the step.
+
+        Example:
+            >>> sampling = hivdash.scenario("sia", seed=7).sampling()
+            >>> sampling.horizon, sampling.seed
+            (100.0, 7)
+        """
         values = self.values
         return Sampling(
             values["horizon"],
@@ -82,11 +169,26 @@ class Scenario:
         )
 
     def cautions(self) -> list[str]:
-        """Combinations that are allowed but leave something undefined."""
+        """Describe the combinations of values that are allowed but leave something undefined.
+
+        Returns:
+            A sentence for each such combination in this scenario. Usually there is none.
+
+        Example:
+            >>> case = hivdash.scenario("sia", mu=0, delta=0)
+            >>> case.cautions()
+            ['mu is 0 and delta is 0, but one must be above 0, or R0 is undefined.']
+        """
         numbers = self.numbers()
         return [_describe(self, rule) for rule in self.spec.cautions if not rule.holds(numbers)]
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the scenario to plain data: the format version, model, preset and all values.
+
+        Example:
+            >>> hivdash.scenario("sia").to_dict()["values"]["tau"]
+            0.5
+        """
         return {
             "version": FORMAT_VERSION,
             "model": self.model,
@@ -95,14 +197,54 @@ class Scenario:
         }
 
     def to_json(self) -> str:
+        """Convert the scenario to the text of a scenario file.
+
+        Example:
+            >>> hivdash.scenario("sia").to_json().splitlines()[:3]
+            ['{', '  "version": 1,', '  "model": "sia",']
+        """
         return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the scenario, with all of its values, to a JSON file that `load` reads.
+
+        Args:
+            path: The file to write. One that exists is replaced.
+
+        Raises:
+            OSError: The file cannot be written.
+
+        Example:
+            >>> case = hivdash.scenario("sia", tau=0.1)
+            >>> case.save("case.json")
+            >>> hivdash.load("case.json") == case
+            True
+        """
         Path(path).write_text(self.to_json(), encoding="utf-8")
 
 
 def scenario(model: str, preset: str | None = None, **values: object) -> Scenario:
-    """A model's preset, or its default one, with any values changed."""
+    """Make a scenario from one of a model's presets, with any values changed.
+
+    The command `hivdash models` lists the models, and `hivdash models NAME` lists one's keys.
+
+    Args:
+        model: The model's name, such as "sia".
+        preset: The name of a set of values to start from. The default is the model's first.
+        **values: The values to change, by parameter key. A number may be given as text.
+
+    Returns:
+        A `Scenario` whose values have been checked.
+
+    Raises:
+        InputError: The model, the preset or a key is unknown, or a value or a combination of
+            values is not allowed.
+
+    Example:
+        >>> case = hivdash.scenario("sia", "noise-induced", sigma_infected=0.2)
+        >>> case["tau"], case["sigma_infected"]
+        (0.06, 0.2)
+    """
     return from_values(model, preset, values)
 
 

@@ -10,7 +10,22 @@ MOST_FILE_BYTES = 64_000
 
 
 def load(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file."""
+    """Read a scenario from a JSON file, such as `Scenario.save` writes.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The `Scenario`. Values that the file leaves out come from its preset.
+
+    Raises:
+        InputError: The file cannot be read, is not a scenario file or holds an invalid value.
+
+    Example:
+        >>> hivdash.scenario("sia", tau=0.1).save("case.json")
+        >>> hivdash.load("case.json")["tau"]
+        0.1
+    """
     try:
         with open(path, "rb") as file:
             return from_json(file.read(MOST_FILE_BYTES + 1))

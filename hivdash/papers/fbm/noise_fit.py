@@ -57,9 +57,30 @@ class Spectra:
 
 @dataclass(frozen=True)
 class NoiseFit:
+    """Two models of noise with memory, fitted to one series, as `fit_noise` returns them.
+
+    Both estimate the Hurst exponent H, which is 0.5 for noise without memory and nears 1 as the
+    memory grows. Each estimate has a 95% interval beside it, such as `hurst_interval`.
+
+    Attributes:
+        fou: The fractional Ornstein-Uhlenbeck process, which is pulled back to a mean. It has
+            the estimates `hurst`, `reversion`, `mean` and `sigma`.
+        fgn: Fractional Gaussian noise, which has the estimate `hurst`.
+        preferred: "fou" or "fgn", whichever has the lower Akaike information criterion (`aic`).
+        points: How many values the series has.
+        spacing: The time between them.
+        warnings: Sentences that say what to know before trusting the result.
+        spectra: The series' periodogram and the two fitted spectra, for plotting.
+
+    Example:
+        >>> import numpy as np
+        >>> result = hivdash.fit_noise(np.random.default_rng(1).normal(size=4096), spacing=1)
+        >>> [round(end, 1) for end in result.fgn.hurst_interval]
+        [0.5, 0.5]
+    """
+
     fou: OrnsteinUhlenbeck
     fgn: GaussianNoise
-    #: "fou" or "fgn", by AIC.
     preferred: str
     points: int
     spacing: float
@@ -67,6 +88,12 @@ class NoiseFit:
     spectra: Spectra
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert all but the spectra to the plain data that `hivdash fit-noise --json` prints.
+
+        Example:
+            >>> hivdash.fit_noise([n * n % 17 for n in range(64)], spacing=1).to_dict()["points"]
+            64
+        """
         return {key: plain(value) for key, value in vars(self).items() if key != "spectra"}
 
 
@@ -146,7 +173,29 @@ def _log_interval(log_value: float, variance: float) -> Interval:
 
 
 def fit_noise(series: Table | Floats, spacing: float | None = None) -> NoiseFit:
-    """Fit both models to an evenly spaced series. A table's time column gives the spacing."""
+    """Estimate how much memory the noise in an evenly spaced series has.
+
+    A fractional Ornstein-Uhlenbeck process and fractional Gaussian noise are both fitted to the
+    series' spectrum, by Whittle's likelihood.
+
+    Args:
+        series: A table with one series, or an array. It needs at least 32 values and no gaps,
+            and estimates from fewer than 500 are poor.
+        spacing: The time between values. It may be left out for a table with a time column.
+
+    Returns:
+        A `NoiseFit`, with both models' estimates and which model is preferred.
+
+    Raises:
+        InputError: The spacing is missing, or the series is too short, constant, uneven or has
+            gaps.
+
+    Example:
+        >>> import numpy as np
+        >>> white_noise = np.random.default_rng(1).normal(size=4096)
+        >>> round(hivdash.fit_noise(white_noise, spacing=1).fgn.hurst, 1)  # 0.5 is no memory.
+        0.5
+    """
     if isinstance(series, Table):
         series, spacing = series.even_series(spacing)
     values, spacing = _checked(series, spacing)

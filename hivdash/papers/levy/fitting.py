@@ -52,16 +52,38 @@ class Profile:
 
 @dataclass(frozen=True)
 class Fit:
+    """The six-stage model fitted to reported cases and treatment, as `fit` returns it.
+
+    Attributes:
+        objective: The sum of squared relative and logarithmic errors, which the fit minimises.
+        r0: The basic reproduction number at the fitted values.
+        theta: The weight θ that the paper's threshold gives to each infected stage.
+        t_hiv: The paper's threshold, which proves extinction when it is below 0. It is None
+            where it is undefined.
+        parameters: The fitted transmission rates, starting counts and reporting scales, by key.
+        metrics: The errors `rmse`, `mae` and `mape` and the score `r2`, for each series.
+        time: The times of the observations, in years from the first.
+        curves: The fitted series at those times, under "cases", "art" or both.
+        scenario: The fitted values as a scenario, with the noise of the preset `pakistan` unless
+            it was changed.
+        optima: The distinct local optima that the searches ended in, best first.
+        profile: The least objective found with R0 held at each of a range of values, or None if
+            that was not asked for.
+
+    Example:
+        >>> result = hivdash.fit(starts=5, profile=False)
+        >>> round(result.objective, 2), result.scenario.model
+        (0.26, 'levy')
+    """
+
     objective: float
     r0: float
     theta: Floats
     t_hiv: float | None
     parameters: Mapping[str, float]
     metrics: Mapping[str, Metrics]
-    #: Years from the first observation, and the fitted series at those times.
     time: Floats
     curves: Mapping[str, Floats]
-    #: The fitted values, with the noise of the preset `pakistan` unless it was changed.
     scenario: Scenario
     optima: tuple[Optimum, ...] = ()
     profile: Profile | None = None
@@ -81,6 +103,12 @@ class Fit:
         return float(min(close)), float(max(close))
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert the fit to the plain data that `hivdash fit --json` prints.
+
+        Example:
+            >>> list(hivdash.fit(starts=1, profile=False).to_dict()["curves"])
+            ['cases', 'art']
+        """
         return dict(plain(self) | {"scenario": self.scenario.to_dict()})
 
 
@@ -107,9 +135,29 @@ def fit(
     profile: bool = True,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit the six-stage model to `table`, or to the Pakistan series.
+    """Fit the six-stage model, without its noise, to reported cases and treatment.
 
-    `values` changes what is held fixed, such as `start_susceptible`; its `seed` picks the starts.
+    Args:
+        table: Dated series with the role "cases", "art" (people on antiretroviral treatment) or
+            both, from `read_table`. The default is the Pakistan series in the package.
+        values: Changes to what is held fixed, such as `start_susceptible`. The rest comes from
+            the preset `pakistan`. Its `seed` picks the starting points.
+        starts: How many random starting points to search from, from 1 to 1,000.
+        profile: Whether to refit with R0 held at each of a range of values, which shows how well
+            the data determine it.
+        progress: A function to call with how much is done and how much there is.
+
+    Returns:
+        The best `Fit`, which also lists the other optima that were found.
+
+    Raises:
+        InputError: The table cannot be fitted, `starts` is out of range, or one of `values` is
+            invalid or is something that the fit finds.
+
+    Example:
+        >>> result = hivdash.fit(starts=5, profile=False)
+        >>> round(result.metrics["cases"].r2, 2)
+        0.99
     """
     if not isinstance(starts, int) or not 1 <= starts <= MOST_STARTS:
         raise InputError(f"starts is {starts}, but must be from 1 to {MOST_STARTS}.", ["starts"])

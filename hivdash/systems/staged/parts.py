@@ -12,7 +12,19 @@ from hivdash.engine.kernels.jumps import Channels
 
 
 class Flow(NamedTuple):
-    """People move at `rate` a head. A target of None is death."""
+    """A movement of people out of one stage, into another or by death.
+
+    Attributes:
+        source: The key of the stage that they leave.
+        target: The key of the stage that they enter, or None for death.
+        rate: The rate for each person in the source.
+        label: The text on its arrow in the flow diagram.
+
+    Example:
+        >>> progression = Flow("infected", "aids", 0.1, "δ")
+        >>> 1 / progression.rate  # The mean wait, in years.
+        10.0
+    """
 
     source: str
     target: str | None
@@ -21,7 +33,18 @@ class Flow(NamedTuple):
 
 
 class Births(NamedTuple):
-    """A stage adds to itself at `rate` a head."""
+    """Births by which a stage adds to itself, as when HIV passes from mother to child.
+
+    Attributes:
+        stage: The stage's key.
+        rate: The rate for each person in the stage.
+        label: The text on its arrow in the flow diagram.
+
+    Example:
+        >>> births = Births("infected", 0.02, "b")
+        >>> births.rate * 500  # Births a year among 500 people.
+        10.0
+    """
 
     stage: str
     rate: Cells
@@ -29,7 +52,22 @@ class Births(NamedTuple):
 
 
 class Jumps(NamedTuple):
-    """At a Poisson `rate`, all of `stages` are multiplied by 1 + h, h uniform on size ± spread."""
+    """A channel of sudden shocks, each of which multiplies some stages by 1 + h.
+
+    The shocks are compensated: a steady drift cancels their effect on the mean.
+
+    Attributes:
+        name: The channel's name in results.
+        rate: The mean number of shocks in a unit of time. They come as a Poisson process.
+        size: The mean of h. A size of -0.2 removes a fifth of the people.
+        spread: How far h varies: it is uniform on size ± spread, and must stay above -1.
+        stages: The keys of the stages that each shock strikes, all with the same h.
+
+    Example:
+        >>> shocks = Jumps("treatment", rate=2, size=-0.2, spread=0.1, stages=["infected"])
+        >>> round(float(shocks.log_drift()), 2)  # What they do to the growth rate.
+        -0.05
+    """
 
     name: str
     rate: Cells
@@ -38,7 +76,16 @@ class Jumps(NamedTuple):
     stages: Sequence[str]
 
     def log_drift(self) -> Cells:
-        """λ·E[ln(1 + h) - h]: what the channel does to the log of a stage that it reaches."""
+        """Work out what the channel adds to the growth of the log of a stage that it strikes.
+
+        Returns:
+            λ·E[ln(1 + h) - h], where λ is the rate. It is never above 0.
+
+        Example:
+            >>> halving = Jumps("halving", rate=1, size=-0.5, spread=0, stages=["infected"])
+            >>> round(float(halving.log_drift()), 3)
+            -0.193
+        """
         r = np.asarray(self.spread / (1 + self.size), float)
         wide = np.maximum(r, 1e-3)
         spread_out = ((1 + wide) * np.log1p(wide) - (1 - wide) * np.log1p(-wide)) / (2 * wide) - 1
@@ -49,7 +96,24 @@ class Jumps(NamedTuple):
 class WanderingDeath(NamedTuple):
     """A further death rate that follows a fractional Ornstein-Uhlenbeck process.
 
-    Its stage must not transmit: the growth rate takes no account of the wandering.
+    Such a rate wanders at random, with memory, and is pulled back towards its mean.
+
+    Attributes:
+        stage: The key of the stage in which people die at this rate. It must not transmit,
+            because the growth rate takes no account of the wandering.
+        mean: The rate's long-run mean.
+        reversion: How fast the rate is pulled back to its mean.
+        sigma: The strength of the noise on the rate.
+        hurst: The Hurst exponent of the noise: 0.5 is no memory, and nearer 1 is longer memory.
+        start: The rate at time 0.
+        label: The text on its arrow in the flow diagram.
+        name: What the rate is called in the warning that it went negative.
+        remedy: What that warning tells the user to do.
+
+    Example:
+        >>> death = WanderingDeath("aids", mean=0.3, reversion=2, sigma=0.1, hurst=0.7, start=0.3)
+        >>> 1 / death.reversion  # The years in which a departure from the mean fades by 1/e.
+        0.5
     """
 
     stage: str
@@ -59,28 +123,27 @@ class WanderingDeath(NamedTuple):
     hurst: Cells
     start: Cells
     label: str = ""
-    #: For the warning that the rate went negative: what it is called, and what to do.
     name: str = "The wandering death rate"
     remedy: str = "lower its noise or raise its mean"
 
 
 @dataclass(frozen=True, kw_only=True)
 class StagedParts:
-    """dX = [Λe₀ + QX + (w - e₀)·X₀(b·X)/D] dt + X∘(σ₀ dW₀ + σ∘dW) + compensated jumps."""
+    """The fields of a `StagedSystem`, which describes each, and the arrays that they make.
 
-    #: Starting head counts, in order. The first stage is the susceptibles.
+    dX = [Λe₀ + QX + (w - e₀)·X₀(b·X)/D] dt + X∘(σ₀ dW₀ + σ∘dW) + compensated jumps.
+    """
+
     start: Mapping[str, Cells]
     load: tuple[str, ...]
     transmitting: tuple[str, ...]
     recruitment: Cells
     flows: Sequence[Flow]
     infectivity: Mapping[str, Cells]
-    #: How new infections split over the stages.
     entry: Mapping[str, Cells]
     own_noise: Mapping[str, Cells]
     noise_scale: Cells
     calculus: str
-    #: None is the living population.
     denominator: Cells | None = None
     common_noise: Cells = 0.0
     births: Sequence[Births] = field(default=())

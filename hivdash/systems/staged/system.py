@@ -23,7 +23,37 @@ _NEGLIGIBLE_SHARE = 0.01
 
 
 class StagedSystem(StagedParts, System):
-    """Stages joined by linear flows and one incidence term. See `StagedParts` for the fields."""
+    """The equations of a model whose stages are joined by linear flows and one infection term.
+
+    R0, the growth rate, its bounds, the step and the flow diagram are derived from the fields,
+    under the assumptions in docs/adding-a-model.md. Stages are named by their keys, and the
+    symbols are those of the equation in `StagedParts`.
+
+    Attributes:
+        start: The head count in each stage at time 0, in order. The first is the susceptibles.
+        load: The stages whose sum is the load, which is the model's measure of infection.
+        transmitting: The stages that transmit or lead to one that does. The growth rate is theirs.
+        recruitment: How many new susceptible people arrive in a unit of time (Λ).
+        flows: The movements between stages, and the deaths (Q).
+        infectivity: The transmission rate of each stage that transmits (b).
+        entry: The share of new infections that enters each stage (w).
+        own_noise: The strength of the noise that acts on each stage alone (σ).
+        noise_scale: A factor on the strength of every noise and on the rate of every jump.
+        calculus: How the noise is read, "ito" or "stratonovich".
+        denominator: What the infection term is divided by (D). None is the living population.
+        common_noise: The strength of one noise that all stages share (σ₀).
+        births: The stages that add to themselves.
+        jumps: The channels of sudden shocks.
+        wandering: A further death rate that wanders at random, if there is one.
+
+    Example:
+        >>> system = StagedSystem(
+        ...     start={"S": 990, "I": 10}, load=("I",), transmitting=("I",), recruitment=100,
+        ...     flows=[Flow("S", None, 0.1), Flow("I", None, 0.1)], infectivity={"I": 0.3},
+        ...     entry={"I": 1.0}, own_noise={"I": 0.5}, noise_scale=1.0, calculus="ito")
+        >>> round(float(system.r0()), 2), round(system.growth(seed=1).rate, 3)
+        (3.0, 0.075)
+    """
 
     @property
     def stages(self) -> tuple[str, ...]:  # type: ignore[override]
