@@ -10,12 +10,13 @@ function show(children) {
   setProps("fit-results", { children });
 }
 
-/** @param {HTMLElement} place */
-export function adoptFit(place) {
   const order = () => ({
     start: one("input[id=fit-start]").value,
     table: window.dash_component_api.getLayout("series-table").props.data,
   });
+
+/** @param {HTMLElement} place */
+export function adoptFit(place) {
   const report = recall("fit-report");
   if (report) show(report);
   return new JobControls(place, () => ({ kind: "fit", order: order() }), show);

@@ -12,6 +12,7 @@ from hivdash.analysis.simulation import Progress, prepare, share_extinct
 from hivdash.analysis.sweeps import Sweep, sweepable
 from hivdash.analysis.thresholds import thresholds
 from hivdash.arrays import Array, Floats
+from hivdash.engine.budget import OverBudgetError
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
@@ -158,6 +159,8 @@ class Grid(Sweep):
         def attempt(cell: tuple[int, ...]) -> Any:
             try:
                 return measure(self.at(cell))
+            except OverBudgetError:
+                raise
             except InputError:
                 return None
 
@@ -208,7 +211,7 @@ class Grid(Sweep):
     @cached_property
     def quantities(self) -> list[str]:
         from_growth = _FROM_GROWTH if self.case.spec.has_growth_rate else ()
-        return [*self.closed_forms, "growth_rate_deterministic", *from_growth, "below"]
+        return [*self.closed_keys, "growth_rate_deterministic", *from_growth, "below"]
 
 
 def _hats(nodes: Floats, length: int) -> Floats:
@@ -260,8 +263,8 @@ def parameter_map(
         raise InputError(
             f"quantity is {quoted(quantity)}, but must be one of: {allowed}.", ["quantity"]
         )
-    if quantity in grid.closed_forms:
-        values = grid.closed_forms[quantity]
+    if quantity in grid.closed_keys:
+        values = grid.closed_form(quantity)
     elif quantity == "growth_rate_deterministic":
         values = grid.deterministic_growth
     elif quantity == "growth_rate" and grid.growth_is_closed:

@@ -90,7 +90,7 @@ def published_flips(
     threshold = case.spec.threshold
 
     def excess(values: Floats) -> Floats:
-        return Sweep(case, {key: values}).closed_forms[threshold.key] - threshold.critical
+        return Sweep(case, {key: values}).closed_form(threshold.key) - threshold.critical
 
     points = _points(case, key, span)
     return _roots(points, excess(points), lambda value: float(excess(np.array([value]))[0]))
@@ -118,7 +118,7 @@ def noise_scan(case: Scenario) -> NoiseScan:
     rates = in_order(lambda value: _growth_rate(case.replace(noise_scale=value)), scale)
     return NoiseScan(
         scale,
-        Sweep(case, {"noise_scale": scale}).closed_forms[case.spec.threshold.key],
+        Sweep(case, {"noise_scale": scale}).closed_form(case.spec.threshold.key),
         np.array([rate if rate < 1e300 else np.nan for rate in rates]),
         published[0].value if published else None,
         true[0].value if true else None,

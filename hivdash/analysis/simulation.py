@@ -1,33 +1,22 @@
-"""Monte-Carlo ensembles."""
+"""A scenario's random paths, summarised."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from hivdash.analysis import ensembles
+from hivdash.analysis.ensembles import TIMES, Progress, Waits, Wanted, refuse_overflow
 from hivdash.analysis.plain import plain
-from hivdash.analysis.summaries import Continuous, Reduced, Series, Whole, wilson
-from hivdash.arrays import Floats
-from hivdash.engine.run import INTERVALS
-from hivdash.engine.simd.lanes import WIDTH
-from hivdash.engine.threads import in_order
-from hivdash.errors import InputError
+from hivdash.analysis.summaries import Series, wilson
+from hivdash.arrays import TINY, Floats
+from hivdash.engine import budget
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.limits import PACKAGE, Limits
 from hivdash.systems.base import Exact, Plan, Stationary, System, WholePlan
-
-SAMPLES = 20
-TIMES = INTERVALS + 1
-
-_BATCH = 256
-_PLENTY_OF_PATHS = 8192
-#: In steps.
-_CHEAP_PATH, _COSTLY_PATH = 10_000, 50_000
-
-#: Called with how much is done and how much there is.
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -38,6 +27,25 @@ class Extinction:
     below_high: Floats
     #: The share that has been there by each time, between steps too.
     reached: Floats
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number on each path at each time: its summaries, and the first paths as [path, time]."""
+
+    series: Series
+    samples: Floats
+
+
+@dataclass(frozen=True)
+class Population:
+    """What is left of the people at the start, as shares."""
+
+    #: Medians at the horizon.
+    living: float
+    susceptible: float
+    #: The least that the susceptibles ever are, without noise.
+    fewest_susceptible: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,10 @@ class Simulation:
         shares: What the system counted for its warnings, such as the share of paths that were
             "clipped".
         warnings: Sentences that say what to know before trusting the result.
+        waits: The median and the mean time until a path first reaches the extinction level. They
+            come from each path's own time, so the output times do not round them.
+        population: What is left of the people at the start. It is None for a model of shares.
+        prevalence: The load as a share of everyone alive, if that was asked for.
 
     Example:
         >>> result = hivdash.simulate(hivdash.scenario("sia", "noise-induced"))
@@ -77,12 +89,19 @@ class Simulation:
     dt: float | None
     shares: Mapping[str, float]
     warnings: tuple[str, ...]
+    waits: Waits = field(default=Waits(None, math.nan))
+    population: Population | None = None
+    prevalence: Measure | None = None
 
     @property
     def median_wait(self) -> float | None:
         """When half of the paths have reached the extinction level, if they do in time."""
-        passed = self.extinction.reached >= 0.5
-        return float(self.time[np.argmax(passed)]) if passed.any() else None
+        return self.waits.median
+
+    @property
+    def load(self) -> Measure:
+        """The load's summaries and samples together, in the form that `prevalence` has."""
+        return Measure(self.series["load"], self.samples)
 
     @cached_property
     def exact(self) -> Exact | None:
@@ -106,15 +125,6 @@ class Simulation:
         return dict(plain(self) | plain(extras | {"stationary": self.stationary}))
 
 
-@dataclass(frozen=True)
-class _Ensemble:
-    columns: list[Floats | None]
-    below: Floats
-    reached: Floats
-    samples: Floats
-    shares: dict[str, float]
-
-
 def prepare(case: Scenario, limits: Limits = PACKAGE) -> tuple[System, Plan | WholePlan]:
     """Choose the step, and refuse at once if that is too much work."""
     with np.errstate(all="ignore"):
@@ -130,6 +140,7 @@ def simulate(
     stages: bool = True,
     progress: Progress | None = None,
     limits: Limits = PACKAGE,
+    prevalence: bool = False,
 ) -> Simulation:
     """Draw a scenario's random paths and summarise them.
 
@@ -140,6 +151,7 @@ def simulate(
             the model's measure of infection.
         progress: A function to call with how many paths have been started and how many there are.
         limits: The most work to accept. A server passes lower limits than the package's own.
+        prevalence: Whether to summarise the load as a share of everyone alive, too.
 
     Returns:
         A `Simulation`, with means, quantiles and the share of extinct paths at 201 times.
@@ -153,115 +165,61 @@ def simulate(
         True
     """
     system, plan = prepare(case, limits)
+    budget.spend(case["paths"] * plan.cost)
     time = np.linspace(0, case["horizon"], TIMES)
-    curves = dict(zip(system.stages, system.deterministic(time).T, strict=True))
-    curves["load"] = sum(curves[stage] for stage in system.load)
-    _refuse_overflow(np.array(list(curves.values())), time, "The solution without noise")
+    solution = system.deterministic(time).T
+    refuse_overflow(solution, time, "The solution without noise")
+    curves = dict(zip(system.stages, solution, strict=True))
+    load, living, susceptible = (
+        solution[[stage in group for stage in system.stages]].sum(axis=0)
+        for group in (system.load, system.stages, system.susceptible)
+    )
 
-    paths, names = case["paths"], list(curves) if stages else ["load"]
-    batches = _batches(paths, plan.cost, progress)
-    if isinstance(plan, WholePlan):
-        ensemble = _of_whole_people(plan, system, names, batches)
-    else:
-        ensemble = _of_continuous_state(plan, paths, stages, batches, time)
-    tables = [None if each is None else each.reshape(-1, TIMES) for each in ensemble.columns]
+    wanted = Wanted(case["paths"], stages, prevalence and not case.spec.is_share, limits)
+    drawn = ensembles.draw(system, plan, wanted, progress)
+    listed = {**curves, "load": load} if stages else {"load": load}
     series = {
-        name: Series(curves[name], *(None if each is None else each[row] for each in tables))  # type: ignore[arg-type]
-        for row, name in enumerate(names)
+        name: Series(curve, *drawn.row(row)) for row, (name, curve) in enumerate(listed.items())
     }
-    below = ensemble.below / paths
+    below = drawn.below / wanted.paths
     return Simulation(
         case,
         time,
         series,
-        Extinction(below, *wilson(below, paths), ensemble.reached / paths),
-        ensemble.samples,
+        Extinction(below, *wilson(below, wanted.paths), drawn.reached / wanted.paths),
+        drawn.samples,
         system.jump_times(case.sampling(), 0),
         plan.run.step,
-        ensemble.shares,
-        tuple(system.path_warnings(case.sampling(), ensemble.shares)),
+        drawn.shares,
+        tuple(system.path_warnings(case.sampling(), drawn.shares)),
+        drawn.waits,
+        _population(drawn, living, susceptible) if system.susceptible else None,
+        _measure(load / (living + TINY), drawn.prevalence) if drawn.prevalence else None,
+    )
+
+
+def _measure(without_noise: Floats, drawn: ensembles.Summary) -> Measure:
+    return Measure(Series(without_noise, *drawn.row(0)), drawn.samples)
+
+
+def _population(drawn: ensembles.Ensemble, living: Floats, susceptible: Floats) -> Population:
+    def share(left: float, start: float) -> float:
+        return float(left / start) if start > 0 else 1.0
+
+    return Population(
+        share(drawn.living, living[0]),
+        share(drawn.susceptible, susceptible[0]),
+        share(susceptible.min(), susceptible[0]),
     )
 
 
 def final_states(case: Scenario, limits: Limits = PACKAGE, *, stages: bool = False) -> Floats:
     """Every path's state at the horizon, as [series, path]. The load is the last series."""
     system, plan = prepare(case, limits)
-
-    def draw(paths: range) -> Floats:
-        if isinstance(plan, WholePlan):
-            return plan.draw(paths)[:, -1, [system.stages.index(system.load[0])]].T.astype(float)
-        return plan.draw(paths, stages).values[:, -1].copy()
-
-    states = np.hstack(list(in_order(draw, _batches(case["paths"], plan.cost, None))))
-    _refuse_overflow(states.reshape(-1, 1), np.array([case["horizon"]]), "A path")
-    return states
+    budget.spend(case["paths"] * plan.cost)
+    return ensembles.at_horizon(system, plan, Wanted(case["paths"], stages, False, limits))
 
 
 def share_extinct(case: Scenario, limits: Limits = PACKAGE) -> float:
     """`simulate(case).extinction.below[-1]`, without the other summaries."""
     return float(np.mean(final_states(case, limits)[-1] <= case.sampling().level))
-
-
-def _batches(paths: int, cost: float, progress: Progress | None) -> Iterator[range]:
-    """Their size depends on the scenario alone, and keeps each to a fraction of a second."""
-    size = _BATCH if cost < _COSTLY_PATH else WIDTH
-    if paths >= _PLENTY_OF_PATHS and cost < _CHEAP_PATH:
-        size = 2 * _BATCH  # With plenty to share out, the threads meet half as often at the lock.
-    for first in range(0, paths, size):
-        if progress:
-            progress(first, paths)
-        yield range(first, min(first + size, paths))
-    if progress:
-        progress(paths, paths)
-
-
-def _of_continuous_state(
-    plan: Plan, paths: int, stages: bool, batches: Iterator[range], time: Floats
-) -> _Ensemble:
-    def draw(chosen: range) -> tuple[Reduced, Floats, Floats, dict[str, float]]:
-        batch = plan.draw(chosen, stages)
-        load = batch.values[-1]
-        with np.errstate(invalid="ignore"):
-            reduced = Reduced.of(batch.values, batch.logs)
-        _refuse_overflow(reduced.peak.reshape(-1, TIMES), time, "A path")
-        first_hits = np.bincount(batch.unreached.astype(int), minlength=TIMES + 1)[:TIMES]
-        counts = np.array([np.count_nonzero(load <= plan.run.level, axis=1), first_hits.cumsum()])
-        shares = {name: float(each.sum()) / paths for name, each in batch.shares.items()}
-        return reduced, counts, load[:, :SAMPLES].T.copy(), shares
-
-    drawn = in_order(draw, batches)
-    first, counts, samples, shares = next(drawn)
-    summary = Continuous(first, paths)
-    for reduced, more_counts, _, more_shares in drawn:
-        summary.add(reduced)
-        counts += more_counts
-        shares = {name: share + more_shares[name] for name, share in shares.items()}
-    return _Ensemble(summary.columns(), counts[0], counts.max(axis=0), samples, shares)
-
-
-def _of_whole_people(
-    plan: WholePlan, system: System, names: list[str], batches: Iterator[range]
-) -> _Ensemble:
-    count, infected = len(system.stages), system.stages.index(system.load[0])
-    summary, samples = Whole(TIMES * count, plan.capacity), None
-    for heads in in_order(plan.draw, batches):
-        summary.add(heads)
-        samples = heads[:SAMPLES, :, infected].astype(float) if samples is None else samples
-    assert samples is not None
-    rows = [infected if name == "load" else system.stages.index(name) for name in names]
-    columns = [
-        None if each is None else each.reshape(TIMES, count).T[rows] for each in summary.columns()
-    ]
-    extinct = summary.counts[infected::count, 0].astype(float)
-    return _Ensemble(columns, extinct, extinct, samples, {})
-
-
-def _refuse_overflow(table: Floats, time: Floats, what: str) -> None:
-    finite = (np.abs(table) < 1e300).all(axis=0)
-    if not finite.all():
-        raise InputError(
-            f"{what} overflows near time {time[finite.argmin()]:.4g}: it outgrows the largest "
-            "number, or changes too fast to follow. Shorten horizon or dt, or lower the rates or "
-            "noise_scale.",
-            ["horizon"],
-        )

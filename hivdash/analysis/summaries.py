@@ -97,20 +97,31 @@ class Reduced:
 class Continuous:
     """Gathers `Reduced` batches, in order."""
 
-    def __init__(self, first: Reduced, paths: int) -> None:
-        self._values, self._logs, self._peak = first.values, first.logs, first.peak
-        self._anchor, self._anchor_value = first.anchor, first.anchor_value
-        self._paths, self._filled = paths, 0
-        self._kept = np.empty((len(first.peak), paths if paths <= MOST_KEPT else _PILOT), "f4")
+    _values: Moments
+    _logs: Moments
+    _peak: Floats
+
+    def __init__(self, paths: int) -> None:
+        self._paths, self._filled, self._is_empty = paths, 0, True
         self._bins: _Bins | None = None
-        self._keep(first)
 
     def add(self, batch: Reduced) -> None:
-        with np.errstate(invalid="ignore"):
-            self._values += batch.values
-            self._logs += batch.logs
-        self._peak = np.maximum(self._peak, batch.peak)
+        if self._is_empty:
+            self._begin(batch)
+        else:
+            with np.errstate(invalid="ignore"):
+                self._values += batch.values
+                self._logs += batch.logs
+            self._peak = np.maximum(self._peak, batch.peak)
         self._keep(batch)
+
+    def _begin(self, first: Reduced) -> None:
+        self._values = first.values
+        self._logs = first.logs
+        self._peak = first.peak
+        self._anchor, self._anchor_value = first.anchor, first.anchor_value
+        kept = self._paths if self._paths <= MOST_KEPT else _PILOT
+        self._kept, self._is_empty = np.empty((len(first.peak), kept), "f4"), False
 
     def _keep(self, batch: Reduced) -> None:
         shift = (batch.anchor - self._anchor).astype(np.float32)[:, None]
@@ -173,8 +184,10 @@ class _Bins:
 class Whole:
     """Gathers head counts in a table of how often each occurs, which is exact for any paths."""
 
-    def __init__(self, rows: int, most: int) -> None:
-        self.counts = np.zeros((rows, most + 1), np.int32)
+    def __init__(self, times: int, recorded: list[int], stages: int, most: int) -> None:
+        """`recorded` are the stages that become series."""
+        self.counts = np.zeros((times * stages, most + 1), np.int32)
+        self._rows = np.arange(times * stages).reshape(times, stages).T[recorded].ravel()
 
     def add(self, heads: Array) -> None:
         tally.add_to_counts(heads.reshape(len(heads), -1), self.counts)
@@ -188,7 +201,8 @@ class Whole:
         tally.read_counts(self.counts, ranks[order], moments, ranked)
         low, high = ranked[np.argsort(order)].reshape(2, len(LEVELS), -1)
         sd = Moments(paths, *moments).sd
-        return [moments[0], sd, None, None, *(low + weight * (high - low))]
+        quantiles = (low + weight * (high - low))[:, self._rows]
+        return [moments[0][self._rows], sd[self._rows], None, None, *quantiles]
 
 
 def wilson(share: Floats, paths: int) -> tuple[Floats, Floats]:

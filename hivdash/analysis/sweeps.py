@@ -8,9 +8,9 @@ import numpy as np
 from hivdash.arrays import Cells, Floats
 from hivdash.errors import InputError
 from hivdash.scenarios import Scenario, parameter_named
-from hivdash.schema.model import Values
+from hivdash.schema.model import Values, worked_out
 from hivdash.schema.parameter import Parameter
-from hivdash.systems.base import Bounds, System
+from hivdash.systems.base import Bounds, Fate, System
 
 
 def sweepable(case: Scenario, key: str) -> Parameter:
@@ -36,6 +36,7 @@ class Sweep:
         self.case, self._arrays = case, arrays
         self.shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         self._numbers = case.numbers(**arrays)
+        self._closed_forms: dict[str, Floats] = {}
         self.valid = np.ones(self.shape, bool)
         for key, array in arrays.items():
             self.valid &= case.spec.by_key[key].accepts(array)
@@ -67,18 +68,25 @@ class Sweep:
         return self.case.spec.system(self._numbers)
 
     @cached_property
-    def closed_forms(self) -> dict[str, Floats]:
+    def closed_keys(self) -> list[str]:
         """R0, and those of the model's published quantities that are single numbers."""
-        spec = self.case.spec
         with np.errstate(all="ignore"):
-            example = {"r0": 0.0, **spec.published(self.case.numbers(), self.case.system())}
-        keys = [key for key, value in example.items() if _is_one_number(value)]
+            example = self.case.spec.published(self.case.numbers(), self.case.system())
+        singles = (key for key, value in example.items() if callable(value) or _is_number(value))
+        return list(dict.fromkeys(["r0", *singles]))
 
+    def closed_form(self, key: str) -> Floats:
         def read(numbers: Values, system: System) -> list[Cells]:
-            found = {"r0": system.r0(), **spec.published(numbers, system)}
-            return [found[key] for key in keys]
+            published = self.case.spec.published(numbers, system)
+            return [worked_out(published[key]) if key in published else system.r0()]
 
-        return dict(zip(keys, self._over_cells(read), strict=True))
+        if key not in self._closed_forms:
+            (self._closed_forms[key],) = self._over_cells(read)
+        return self._closed_forms[key]
+
+    @cached_property
+    def fate(self) -> Fate:
+        return Fate(*(each == 1 for each in self._over_cells(lambda _, system: system.fate())))
 
     @cached_property
     def deterministic_growth(self) -> Floats:
@@ -101,5 +109,5 @@ class Sweep:
         return bool(hold.all() and not (high - low > 1e-12 * np.abs(high)).any())
 
 
-def _is_one_number(value: Cells) -> bool:
+def _is_number(value: Cells) -> bool:
     return np.ndim(value) == 0 and np.asarray(value).dtype.kind in "fi"

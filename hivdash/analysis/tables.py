@@ -8,6 +8,8 @@ from typing import Any
 from hivdash.analysis.maps import Map
 from hivdash.analysis.plain import plain
 from hivdash.analysis.simulation import Simulation
+from hivdash.analysis.summaries import Series
+from hivdash.arrays import Floats
 
 Rows = list[list[Any]]
 
@@ -16,19 +18,19 @@ def from_columns(columns: Mapping[str, Any]) -> Rows:
     return [list(columns), *map(list, zip(*plain(list(columns.values())), strict=True))]
 
 
-def series_columns(result: Simulation, name: str, prefix: str = "") -> dict[str, Any]:
-    fields = vars(result.series[name]).items()
+def series_columns(series: Series, prefix: str = "") -> dict[str, Any]:
+    fields = vars(series).items()
     return {prefix + field: values for field, values in fields if values is not None}
 
 
-def sample_columns(result: Simulation) -> dict[str, Any]:
-    return {f"path_{number}": path for number, path in enumerate(result.samples, 1)}
+def sample_columns(samples: Floats) -> dict[str, Any]:
+    return {f"path_{number}": path for number, path in enumerate(samples, 1)}
 
 
 def simulation_rows(result: Simulation) -> Rows:
     columns = {"time": result.time, **vars(result.extinction)}
-    for name in result.series:
-        columns |= series_columns(result, name, f"{name}_")
+    for name, series in result.series.items():
+        columns |= series_columns(series, f"{name}_")
     return from_columns(columns)
 
 

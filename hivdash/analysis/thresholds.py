@@ -1,6 +1,5 @@
 """Whether the infection persists: R0, the paper's threshold, and the true growth rate."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,8 @@ import numpy as np
 from hivdash.analysis.plain import plain
 from hivdash.arrays import Cells
 from hivdash.scenarios import Scenario
+from hivdash.schema.model import worked_out
+from hivdash.systems.base import Fate
 
 EXTINCTION = "extinction"
 NOISE_EXTINCTION = "noise-induced extinction"
@@ -17,6 +18,12 @@ PERSISTENCE = "persistence"
 NOISE_PERSISTENCE = "noise-induced persistence"
 TOO_CLOSE = "too close to call"
 CHANCE = "chance extinction"
+SINGLE_OUTBREAK = "single outbreak"
+DEPENDS_ON_START = "depends on the start"
+
+IGNORES_STRATONOVICH = (
+    "Stratonovich reading: R₀, the published threshold and the no-noise curve ignore it."
+)
 
 #: A growth rate within this many standard errors of 0 is too close to call.
 _ERRORS_TO_CALL = 3
@@ -36,11 +43,13 @@ class Thresholds:
         growth_rate_bounds: A lower and an upper bound on the growth rate, or None if none hold.
         growth_rate_terms: What the growth rate is made of, by name. The terms add up to it.
         verdict: The outcome in words: "extinction", "noise-induced extinction", "persistence",
-            "noise-induced persistence", "too close to call" or "chance extinction". It is None
-            for a model that has neither a growth rate nor whole people.
+            "noise-induced persistence", "single outbreak", "depends on the start", "too close to
+            call" or "chance extinction". It is None for a model
+            that has neither a growth rate nor whole people.
         published: The quantities that the model's paper defines, by key. Each can be read as an
             attribute too.
         warnings: Sentences that say what to know before trusting the result.
+        growth_rate_is_fragile: Whether the rate rests on swings too rare for a run to see.
 
     Example:
         >>> result = hivdash.thresholds(hivdash.scenario("sia", "noise-induced"))
@@ -57,6 +66,7 @@ class Thresholds:
     verdict: str | None
     published: Mapping[str, Any]
     warnings: tuple[str, ...]
+    growth_rate_is_fragile: bool = False
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -99,10 +109,13 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
         deterministic = float(system.deterministic_growth())
         growth = system.growth(case["seed"], effort) if can.growth_rate else None
         bounds = system.growth_bounds() if can.growth_bounds else None
-    published = {key: _settle(value) for key, value in published.items()}
+        fate = system.fate()
+        published = {key: _settle(worked_out(value)) for key, value in published.items()}
     r0, warnings = published.pop("r0"), case.cautions()
     if r0 is None and not warnings:
         warnings.append(f"R0 is undefined: {system.why_r0_is_undefined()}.")
+    if case.values.get("calculus") == "stratonovich":
+        warnings.append(IGNORES_STRATONOVICH)
     if growth is None:
         verdict = CHANCE if can.whole_people else None
         return Thresholds(
@@ -120,20 +133,18 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
         deterministic,
         ends,
         {name: float(term) + 0.0 for name, term in growth.terms.items()},
-        TOO_CLOSE if close else str(verdicts(math.nan if r0 is None else r0, rate)),
+        TOO_CLOSE if close else str(verdicts(fate, rate)),
         published,
         (*warnings, *growth.warnings),
+        growth.is_fragile,
     )
 
 
-def verdicts(r0: Cells, growth_rate: Cells) -> Cells:
-    """An undefined R0 is one that has grown without bound."""
-    with_noise = np.asarray(growth_rate) > 0
-    return np.where(
-        np.asarray(r0) <= 1,
-        np.where(with_noise, NOISE_PERSISTENCE, EXTINCTION),
-        np.where(with_noise, PERSISTENCE, NOISE_EXTINCTION),
-    )
+def verdicts(fate: Fate, growth_rate: Cells) -> Cells:
+    invades, lasts = np.asarray(fate.invades, bool), np.asarray(fate.lasts, bool)
+    if_it_grows = np.select([~invades, lasts], [NOISE_PERSISTENCE, PERSISTENCE], SINGLE_OUTBREAK)
+    if_it_falls = np.select([invades, lasts], [NOISE_EXTINCTION, DEPENDS_ON_START], EXTINCTION)
+    return np.where(np.asarray(growth_rate) > 0, if_it_grows, if_it_falls)
 
 
 def _settle(value: Any) -> Any:

@@ -11,7 +11,7 @@ from hivdash.cli.terminal import assignments, print_json, print_table, progress_
 from hivdash.errors import InputError, quoted
 from hivdash.models import all_models, model_named
 from hivdash.papers import audit as audits
-from hivdash.papers.finding import show
+from hivdash.papers.finding import labelled_rows
 from hivdash.scenarios import Scenario, from_values, load, preset_values
 
 
@@ -121,10 +121,11 @@ def audit(options: Namespace) -> None:
         print_json([finding.to_dict() for finding in findings])
         return
     for each in findings:
-        print(
-            f"{'AGREES ' if each.agrees else 'DIFFERS'}  {each.model}, {each.where}: {each.claim}"
-        )
-        lines = f"published:  {show(each.published)}", f"recomputed: {show(each.recomputed)}"
+        side = "OURS" if each.is_ours else "AGREES" if each.agrees else "DIFFERS"
+        print(f"{side:<7}  {each.model}, {each.where}: {each.claim}")
+        lines = [f"published: {each.published}"] if isinstance(each.published, str) else []
+        for label, theirs, ours in labelled_rows(each):
+            lines.append(f"{label}: {ours}" + (f" (published: {theirs})" if theirs else ""))
         for line in (*lines, *textwrap.wrap(each.note, 90), each.link):
             print(f"         {line}")
         print()

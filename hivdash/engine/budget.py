@@ -20,6 +20,10 @@ class AbandonedError(Exception):
     """Nobody waits for this work any more."""
 
 
+class OverBudgetError(InputError):
+    """The whole request must stop, not only the part that was being computed."""
+
+
 class Budget:
     """Work is paths × steps. Processor time is the backstop for all that has no steps to count."""
 
@@ -37,7 +41,7 @@ class Budget:
         with self._lock:
             self._work += work
         if self._work > self._most_work:
-            raise InputError(
+            raise OverBudgetError(
                 f"This needs at least {self._work:,.0f} paths × steps in all, pins included, but "
                 f"the limit on this server is {self._most_work:,.0f}. Lower paths, shorten "
                 "horizon, lengthen dt or remove a pin.",
@@ -48,7 +52,7 @@ class Budget:
         if threading.get_ident() != self._thread:
             return
         if time.thread_time() - self._started + self._lent_seconds > self._most_seconds:
-            raise InputError(
+            raise OverBudgetError(
                 f"This takes more than this server's limit of {self._most_seconds:g} seconds of "
                 "computing. Lower paths or the fastest rates, or shorten horizon.",
                 ["paths", "horizon"],

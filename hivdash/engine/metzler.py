@@ -45,16 +45,17 @@ def perron_vector(matrix: Floats) -> Floats:
     return np.asarray(vector / vector.sum())
 
 
-def lifetime_totals(matrices: Floats, yields: Floats) -> Floats:
+def lifetime_totals(matrices: Floats, yields: Floats, resolution: float = 1e-13) -> Floats:
     """(-Mᵀ)⁻¹ b for stacks of M and b: what one person in each stage yields before leaving.
 
     A stage that is never left gives 0 if nothing that follows from it yields, and NaN otherwise.
+    It counts as never left if its net exit is below `resolution` times its gross one.
     """
     count = matrices.shape[-1]
     table = [[-matrices[..., j, i] for j in range(count)] + [yields[..., i]] for i in range(count)]
     with np.errstate(all="ignore"):
         for k in range(count):
-            leaves = table[k][k] > 1e-13 * np.abs(matrices[..., k, k])
+            leaves = table[k][k] > resolution * np.abs(matrices[..., k, k])
             pivot = np.where(leaves, table[k][k], np.nan)
             table[k] = [np.where(entry == 0, 0.0, entry / pivot) for entry in table[k]]
             for i in range(count):

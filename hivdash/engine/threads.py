@@ -6,16 +6,16 @@ aborts when two requests enter it at once, and does not survive a fork.
 
 import contextlib
 import contextvars
-import functools
 import itertools
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import TypeVar
 
+from hivdash.engine import budget
+from hivdash.engine.cores import usable_cores
 from hivdash.errors import InputError, quoted
 
 T = TypeVar("T")
@@ -27,6 +27,7 @@ _pause: contextvars.ContextVar[Callable[[], None] | None] = contextvars.ContextV
 )
 _pools: dict[tuple[int, int], ThreadPoolExecutor] = {}
 _lock = threading.Lock()
+_CORES = usable_cores()
 
 
 def thread_count() -> int:
@@ -35,19 +36,10 @@ def thread_count() -> int:
         return allowed
     setting = os.environ.get("HIVDASH_THREADS", "").strip()
     if not setting:
-        return _usable_cores()
+        return _CORES
     if not setting.isdecimal() or not 1 <= int(setting) <= 256:
         raise InputError(f"HIVDASH_THREADS is {quoted(setting)}, but must be from 1 to 256.")
     return int(setting)
-
-
-@functools.cache
-def _usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with contextlib.suppress(OSError, ValueError):  # A container's quota, where there is one.
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores or 1, -(-quota // period))
-    return min(cores or 1, 16)
 
 
 @contextlib.contextmanager
@@ -92,13 +84,15 @@ def in_order(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         for item in items:
             if pause := _pause.get():
                 pause()
+            budget.check()
             yield function(item)
         return
-    pool, waiting = _pool(count), iter(items)
+    pool, waiting, function = _pool(count), iter(items), budget.lent(function)
     running = deque(pool.submit(function, item) for item in itertools.islice(waiting, 2 * count))
     try:
         while running:
             result = running.popleft().result()
+            budget.check()
             running.extend(pool.submit(function, item) for item in itertools.islice(waiting, 1))
             yield result
     finally:

@@ -45,7 +45,7 @@ def published(p: Values, model: ChainSystem) -> dict[str, Any]:
     r0, variances = model.r0(), additive_variances(model)
     costs = {"59": variances[1], "60": sum(variances), "64": sum(variances[:3])}
     return {
-        "early_extinction": (1 / np.maximum(r0, 1.0)) ** p.start_infected,
+        "early_extinction": model.early_extinction,
         "r0_stochastic_variants": {
             equation: r0 - cost / (2 * (p.mu + p.delta)) for equation, cost in costs.items()
         },

@@ -153,12 +153,7 @@ predict extinction where the infection grows.
     load_label="People in E, I or A",
     parameters=PARAMETERS,
     presets={
-        "persistence": Preset(
-            "The paper: persistence",
-            _PERSISTENCE,
-            "A first wave can use up the susceptibles, who return very slowly; then the load "
-            "falls for centuries.",
-        ),
+        "persistence": Preset("The paper: persistence", _PERSISTENCE),
         "extinction": Preset("The paper: extinction", _PERSISTENCE | {"beta": 0.5}),
         "noise-induced": Preset(
             "R₀ = 1.4, strong noise",

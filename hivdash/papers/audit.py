@@ -35,4 +35,7 @@ def audit(refit: Callable[[], Fit] = lambda: fit(profile=False)) -> list[Finding
         seita.findings(),
         pwid.findings(),
     ]
-    return sorted((each for source in sources for each in source), key=lambda each: not each.agrees)
+    return sorted(
+        (each for source in sources for each in source),
+        key=lambda each: (each.is_ours, not each.agrees),
+    )

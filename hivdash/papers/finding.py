@@ -1,6 +1,7 @@
 """One row of the audit."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ class Finding:
         agrees: Whether the claim reproduces.
         note: How the comparison was made, or what may explain a difference.
         link: The address, within the dashboard, of a page that shows it.
+        labels: What each recomputed number is.
+        is_ours: Whether this is a finding of our own, on which the paper makes no claim. `claim`
+            then states that finding, and `agrees` is false.
 
     Example:
         >>> made_up = hivdash.Finding("sia", "R₀", "Table 1", 12.5, 12.5, True, "", "/sia")
@@ -38,6 +42,8 @@ class Finding:
     agrees: bool
     note: str
     link: str
+    labels: tuple[str, ...] = ()
+    is_ours: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the finding to the plain data that `hivdash audit --json` prints for it.
@@ -53,6 +59,13 @@ def show(value: Any) -> str:
     if isinstance(value, str):
         return value
     return ", ".join(f"{each:.7g}" for each in np.ravel(value))
+
+
+def labelled_rows(finding: Finding) -> list[tuple[str, str, str]]:
+    """Each number's label, the paper's figure for it if there is one, and ours."""
+    ours = [show(each) for each in np.ravel(finding.recomputed)]
+    theirs = [] if isinstance(finding.published, str) else map(show, np.ravel(finding.published))
+    return list(zip_longest(finding.labels, theirs, ours, fillvalue=""))
 
 
 def close(published: Any, recomputed: Any, *, within: float = 0.0, share: float = 0.0) -> bool:

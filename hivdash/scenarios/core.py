@@ -288,8 +288,11 @@ def _describe(case: Scenario, rule: Rule) -> str:
 
 
 def check_version(version: object, key: str) -> None:
-    if str(version) != str(FORMAT_VERSION):
-        newer = "It comes from a newer hivdash. " if str(version).isdecimal() else ""
+    # Some tools write every JSON number with a decimal point.
+    if str(version).removesuffix(".0") != str(FORMAT_VERSION):
+        newer = (
+            "It comes from a newer hivdash. " if str(version).removesuffix(".0").isdecimal() else ""
+        )
         raise InputError(
             f"{key} is {quoted(version)}, but must be {FORMAT_VERSION}, "
             f"the format version that this hivdash reads. {newer}".strip(),

@@ -14,7 +14,19 @@ MOST_PINS = 3
 MOST_NAME = 40
 MOST_QUERY = 7500
 #: In the order in which they are written.
-VIEW_KEYS = ("tab", "x", "y", "quantity", "flip", "embed", "present", "bands", "axis", "panel")
+VIEW_KEYS = (
+    "tab",
+    "x",
+    "y",
+    "quantity",
+    "flip",
+    "embed",
+    "present",
+    "bands",
+    "axis",
+    "panel",
+    "measure",
+)
 
 _TRACKING = re.compile("utm_.*|fbclid|gclid")
 #: Control characters, and the two that a workbook cannot hold.

@@ -33,7 +33,7 @@ CALCULUS = Parameter(
     "Reading of the noise",
     group=Group.NOISE,
     choices=("ito", "stratonovich"),
-    help="Itô noise leaves the mean unchanged, so the typical path falls behind; "
+    help="Itô noise adds nothing on average, so the typical path falls behind; "
     "under Stratonovich a rise and a fall cancel, and the mean runs ahead.",
 )
 #: The choice of the numerical method that steps the paths.

@@ -146,6 +146,11 @@ class Abilities:
 WHOLE_PEOPLE = Abilities(whole_people=True, growth_rate=False, growth_bounds=False)
 
 
+def worked_out(quantity: Any) -> Any:
+    """A published quantity that is slow can be given as a function, to be called only if needed."""
+    return quantity() if callable(quantity) else quantity
+
+
 def _nothing_more(_values: Values, _system: Any) -> Mapping[str, Any]:
     return {}
 

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hivdash.arrays import Array, Cells, Floats
+import numpy as np
+
+from hivdash.arrays import Cells, Floats
+from hivdash.engine.kernels.chain_events import Heads
 from hivdash.engine.run import INTERVALS, SCHEMES, Run
 
 #: Stands in for any larger count, which may be infinite, so that the limits can refuse it.
@@ -41,10 +44,16 @@ class Batch:
     values: Floats
     #: Their logarithms, which stay right where the values underflow.
     logs: Floats
-    #: For each path, how many output times passed before it reached the extinction level.
-    unreached: Floats
+    #: When each path first reached the extinction level; beyond the horizon if it did not.
+    reached_at: Floats
     #: For each path, a share of something to warn about, by name.
     shares: Mapping[str, Floats] = field(default_factory=dict)
+    #: [time, path]: everyone alive. None where the load is a share already.
+    living: Floats | None = None
+    #: For each path, the susceptibles at the horizon.
+    susceptible: Floats | None = None
+    #: What a path really cost, where the kernel picks its own steps.
+    steps: float | None = None
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,7 @@ class WholePlan:
 
     run: Run
     cost: float
-    #: Head counts as [path, time, stage].
-    draw: Callable[[range], Array]
+    draw: Callable[[range], Heads]
     capacity: int
 
 
@@ -84,6 +92,8 @@ class Growth:
     terms: Mapping[str, float]
     error: float = 0.0
     warnings: tuple[str, ...] = ()
+    #: The rate is a long-run average that rests on swings too rare for a run to see.
+    is_fragile: bool = False
 
     @property
     def rate(self) -> float:
@@ -126,6 +136,15 @@ class Stationary:
     median: float
 
 
+class Fate(NamedTuple):
+    """What becomes of the infection without noise."""
+
+    #: A small outbreak grows.
+    invades: Cells
+    #: From the scenario's own start, the load stays above 0 for good.
+    lasts: Cells
+
+
 class Arrow(NamedTuple):
     """An arrow of the flow diagram. None is the world outside."""
 
@@ -164,6 +183,16 @@ class System(ABC):
     def growth(self, seed: int, effort: float = 1.0) -> Growth:
         """Asked only of a model that declares `growth_rate`. `effort` scales the sampling."""
         raise NotImplementedError
+
+    @property
+    def susceptible(self) -> tuple[str, ...]:
+        """The stages that infection takes people from."""
+        return () if self.stages[0] in self.load else self.stages[:1]
+
+    def fate(self) -> Fate:
+        """An undefined R0 is one that has grown without bound."""
+        invades = np.logical_not(self.r0() <= 1)
+        return Fate(invades, invades)
 
     def why_r0_is_undefined(self) -> str:
         return "some infectious stage is never left"

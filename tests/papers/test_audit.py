@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 import hivdash
@@ -30,12 +31,14 @@ EXPECTED = [
         1e-6)),
     ("levy", "Table 6", "T_HIV", True, near([-0.5013038455, -0.4355895598, 0.0218776375], 1e-8)),
     ("levy", "Table 10", "T_HIV", True, near(-0.41707, 1e-5)),
-    ("levy", "Table 9, from Table 8", "RMSE", True, near(
+    ("levy", "Table 9, from Table 8", "The errors", True, near(
         [1245.338, 1007.968, 2.76, 0.9903, 1273.914, 859.216, 2.77, 0.9894], 0.005)),
     ("levy", "(7.4)", "The best fit", True, near(1.8045, 0.005)),
     ("levy", "Theorem 5.1, (5.7)", "The growth rate", False, near(-0.0159, 1e-4)),
     ("levy", "Section 6.4, Figure 7", "The outcome", False, near(0.174, 0.002)),
-    ("levy", "Section 7.3", "The data", False, near([1.80, 4.34], 0.01)),
+    ("levy", "Not in the paper", "Our own", False, near([1.80, 4.34], 0.01)),
+    ("levy", "Section 7.3", "β_A", False, near([1.18, 0, 0, 0.625], 0.005)),
+    ("levy", "Figure 5", "The mean", False, [near(0, 100), near(1460, 150), near(8877, 1)]),
     ("sia", "Section 3", "R₀ˢ", True, closely(1.5 - 0.5**2 / (2 * 0.12))),
     ("sia", "(12), (15) and (18)", "The equations", False, closely(1 / (0.02**2 * 0.03))),
     ("sia", "Section 4.1", "The stochastic", False, closely(10 / 0.02)),
@@ -94,7 +97,11 @@ def test_every_row_is_json_and_its_link_opens(findings):
             "agrees",
             "note",
             "link",
+            "labels",
+            "is_ours",
         ]
+        assert len(each.labels) == np.size(each.recomputed), each.claim
+        assert each.is_ours == (each.where == "Not in the paper")
         model, _, query = each.link[1:].partition("?")
         assert model == "fit" or page_state(model, query).case.model == each.model
 

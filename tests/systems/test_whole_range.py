@@ -54,7 +54,7 @@ def test_prevalence_stays_strictly_inside_zero_and_one():
 @pytest.mark.parametrize("dt", [None, 0.5])
 def test_head_counts_stay_whole_not_negative_and_within_capacity(dt):
     for case in scenarios("chain", 80):
-        heads = prepare(case.replace(dt=dt))[1].draw(range(32))
+        heads = prepare(case.replace(dt=dt))[1].draw(range(32)).counts
         assert heads.dtype.kind == "i" and heads.min() >= 0, case
         assert heads.sum(axis=2).max() <= case["capacity"], case
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hivdash.arrays import Array
+from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
 from hivdash.engine.kernels.chain_events import (
     AIDS_DEATH,
@@ -22,6 +22,7 @@ from hivdash.engine.kernels.chain_events import (
     RECRUITMENT,
     SOURCES,
     SUSCEPTIBLE_DEATH,
+    Heads,
     Rates,
     binomial,
 )
@@ -69,8 +70,7 @@ class _Scratch(NamedTuple):
     burst_keys: Array
 
 
-def sample(rates: Rates, start: Array, run: Run, paths: range) -> Array:
-    """Head counts as [path, time, stage]."""
+def sample(rates: Rates, start: Array, run: Run, paths: range) -> Heads:
     out = np.full((whole_blocks(len(paths)), INTERVALS + 1, 3), _UNWRITTEN, np.int32)
     scratch = _Scratch(
         heads=rows(3, np.float32),
@@ -80,18 +80,25 @@ def sample(rates: Rates, start: Array, run: Run, paths: range) -> Array:
         counters=rows(KINDS + 1, np.uint32),
         burst_keys=np.empty(WIDTH, np.uint64),
     )
-    _sample(rates, start, run, paths.start, scratch, out)
-    return out[: len(paths)]
+    ended_at = np.empty(len(out))
+    _sample(rates, start, run, paths.start, scratch, out, ended_at)
+    return Heads(out[: len(paths)], ended_at[: len(paths)])
 
 
 @kernel
 def _sample(
-    rates: Rates, start: Array, run: Run, first_path: int, scratch: _Scratch, out: Array
+    rates: Rates,
+    start: Array,
+    run: Run,
+    first_path: int,
+    scratch: _Scratch,
+    out: Array,
+    ended_at: Floats,
 ) -> None:
     heads, event = scratch.heads, scratch.event
     for first in range(0, len(out), WIDTH):
         _begin(scratch, start, run.seed, first_path + first)
-        now = double(0.0)
+        now, ended = double(0.0), double(_NEVER if start[1] else 0.0)
         while first_lane(read(event, _NEXT_OUTPUT) < INTERVALS + 1) < WIDTH:
             # Each state is written at the first output time that sees it, unless a later one is.
             for lane in range(WIDTH):
@@ -104,6 +111,8 @@ def _sample(
             outputs = minimum(now * (INTERVALS / run.horizon) + 1.0, INTERVALS + 1.0)
             write(event, _NEXT_OUTPUT, single(outputs))
             _move(rates, scratch)
+            ended = where(read(heads, 1) < 0.5, minimum(ended, now), ended)
+        write(ended_at, first // WIDTH, ended)
     _fill_quiet_times(out)
 
 

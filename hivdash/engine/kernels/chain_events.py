@@ -26,6 +26,13 @@ class Rates(NamedTuple):
     capacity: int
 
 
+class Heads(NamedTuple):
+    #: [path, time, stage]
+    counts: Array
+    #: When the last infection on each path ended; beyond the horizon if it did not.
+    ended_at: Floats
+
+
 @inlined
 def binomial(keys: Array, stream: int, people: int, hazard: float) -> int:
     """How many of `people` move, each with chance 1 - e^-hazard: skip from mover to mover."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hivdash.arrays import Array
+from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
 from hivdash.engine.kernels.chain_events import (
     AIDS_DEATH,
@@ -14,6 +14,7 @@ from hivdash.engine.kernels.chain_events import (
     PROGRESSION,
     RECRUITMENT,
     SUSCEPTIBLE_DEATH,
+    Heads,
     Rates,
     binomial,
 )
@@ -21,10 +22,9 @@ from hivdash.engine.run import INTERVALS, Run
 from hivdash.engine.simd.streams import EVENTS, exponential, stream_key, uniform
 
 
-def sample(rates: Rates, start: Array, run: Run, paths: range) -> Array:
-    """Head counts as [path, time, stage]."""
-    out = np.empty((len(paths), INTERVALS + 1, 3), np.int32)
-    _sample(rates, start, run, paths.start, np.empty(2 * KINDS, np.uint64), out)
+def sample(rates: Rates, start: Array, run: Run, paths: range) -> Heads:
+    out = Heads(np.empty((len(paths), INTERVALS + 1, 3), np.int32), np.full(len(paths), np.inf))
+    _sample(rates, start, run, paths.start, np.empty(2 * KINDS, np.uint64), *out)
     return out
 
 
@@ -56,7 +56,9 @@ def _compete(keys: Array, stream: int, people: int, first: float, second: float)
 
 
 @kernel
-def _sample(rates: Rates, start: Array, run: Run, first_path: int, keys: Array, out: Array) -> None:
+def _sample(
+    rates: Rates, start: Array, run: Run, first_path: int, keys: Array, out: Array, ended_at: Floats
+) -> None:
     step = run.horizon / (INTERVALS * run.substeps)
 
     def hazard(kind: int) -> float:
@@ -70,7 +72,9 @@ def _sample(rates: Rates, start: Array, run: Run, first_path: int, keys: Array, 
         next_recruit = exponential(keys, RECRUITMENT)
         for time in range(INTERVALS + 1):
             out[path, time, 0], out[path, time, 1], out[path, time, 2] = s, i, a
-            for _ in range(run.substeps if time < INTERVALS else 0):
+            if time == 0 and i == 0:
+                ended_at[path] = 0.0
+            for index in range(run.substeps if time < INTERVALS else 0):
                 force = hazard(INFECTION) * i / max(s + i + a, 1)
                 infected, s_dead = _compete(keys, INFECTION, s, force, hazard(SUSCEPTIBLE_DEATH))
                 ill, i_dead = _compete(
@@ -79,6 +83,8 @@ def _sample(rates: Rates, start: Array, run: Run, first_path: int, keys: Array, 
                 a += ill - binomial(keys, AIDS_DEATH, a, hazard(AIDS_DEATH))
                 i += infected - ill - i_dead
                 s -= infected + s_dead
+                if i == 0:
+                    ended_at[path] = min(ended_at[path], (time * run.substeps + index + 0.5) * step)
                 next_recruit -= rates.per_head[RECRUITMENT] * step
                 while next_recruit < 0:
                     s += s + i + a < rates.capacity

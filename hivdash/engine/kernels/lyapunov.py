@@ -15,7 +15,7 @@ from hivdash.engine.jit import inlined, kernel
 from hivdash.engine.kernels.jumps import Channels, Clocks, apply_jumps, new_clocks, wind_clocks
 from hivdash.engine.simd.lane_math import exp, log, log1p, mean_decay
 from hivdash.engine.simd.lanes import WIDTH, Lanes, double, maximum, read, single, write
-from hivdash.engine.simd.rows import apply_affine, rows, weighted_sum
+from hivdash.engine.simd.rows import apply_affine, rows, sum_of_rows, weighted_sum
 from hivdash.engine.simd.streams import FINE, fill_normals, seed_lanes
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(12)
@@ -130,9 +130,7 @@ def _average(
 
 @inlined
 def _normalise(shares: Floats) -> Lanes:
-    total = double(0.0)
-    for stage in range(len(shares)):
-        total += read(shares, stage)
+    total = sum_of_rows(shares)
     scale = 1.0 / total
     for stage in range(len(shares)):
         write(shares, stage, maximum(read(shares, stage) * scale, 1e-100))

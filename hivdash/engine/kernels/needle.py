@@ -14,7 +14,7 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
-from hivdash.engine.kernels.crossing import count_unreached, start_watch, watch_step
+from hivdash.engine.kernels import crossing
 from hivdash.engine.run import AUTO, INTERVALS, MILSTEIN, Run
 from hivdash.engine.simd.lane_math import exp, log, log1p, mean_decay
 from hivdash.engine.simd.lanes import (
@@ -50,16 +50,18 @@ class Prevalence(NamedTuple):
 class Paths(NamedTuple):
     #: [time, path]: the log-odds for `AUTO`, π itself otherwise.
     states: Floats
-    unreached: Floats
+    reached_at: Floats
     clipped: Floats
+    #: How many steps each path's block took.
+    steps: Floats
 
 
 def sample(law: Prevalence, start: float, run: Run, paths: range, most_steps: int) -> Paths | None:
     """Simulate `paths` from 0 < start < 1. None if a block of them needs more than `most_steps`."""
     width = whole_blocks(len(paths))
-    out = Paths(np.empty((INTERVALS + 1, width)), np.zeros(width), np.zeros(width))
+    out = Paths(np.empty((INTERVALS + 1, width)), *np.zeros((3, width)))
     streams = rows(4, np.uint32), rows(4, np.uint32)
-    if not _sample(law, start, run, paths.start, most_steps, *streams, rows(1), out):
+    if not _sample(law, start, run, paths.start, most_steps, *streams, crossing.new_watch(), out):
         return None
     return Paths(*(each[..., : len(paths)] for each in out))
 
@@ -73,22 +75,22 @@ def _sample(
     most_steps: int,
     coarse: Array,
     fine: Array,
-    margin: Floats,
+    watch: Floats,
     out: Paths,
 ) -> bool:
-    blocks = len(out.unreached) // WIDTH
+    blocks = len(out.clipped) // WIDTH
     interval = run.horizon / INTERVALS
     level_odds = math.log(run.level / (1 - run.level))
     level = level_odds if run.scheme == AUTO else run.level
     for block in range(blocks):
         seed_lanes(coarse, run.seed, first_path + block * WIDTH, COARSE)
         seed_lanes(fine, run.seed, first_path + block * WIDTH, FINE)
-        start_watch(margin, run.seed, first_path + block * WIDTH)
+        crossing.start_watch(watch, run.seed, first_path + block * WIDTH)
         state = double(math.log(start / (1 - start)) if run.scheme == AUTO else start)
         taken = 0
         for time in range(INTERVALS + 1):
             write(out.states, time * blocks + block, state)
-            count_unreached(margin, state <= level, out.unreached, block)
+            crossing.mark(watch, state <= level, double(time * interval))
             # As in the staged kernel, the motion is drawn at the output times and bridged between.
             motion = normal_pair(coarse)[0] * math.sqrt(interval)
             left = single(1.0 if time < INTERVALS else 0.0)
@@ -111,7 +113,8 @@ def _sample(
                     moved = minimum(maximum(moved, 0.0), 1.0)
                     before, after = _log_odds(state) - level_odds, _log_odds(moved) - level_odds
                 swing = law.noise / (1 + (law.tilt - 1) * run.level)
-                watch_step(margin, before, after, step * (swing * swing))
+                now = (time + 1.0 - double(left)) * interval
+                crossing.watch_step(watch, before, after, step * swing**2, now, double(step))
                 state = where(left > 0.0, moved, state)
                 motion -= shock
                 left *= 1.0 - share
@@ -119,6 +122,8 @@ def _sample(
                 if taken + index > most_steps:
                     return False
             taken += index
+        write(out.reached_at, block, read(watch, crossing.REACHED_AT))
+        write(out.steps, block, taken)
     return True
 
 

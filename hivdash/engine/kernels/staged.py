@@ -15,12 +15,12 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
-from hivdash.engine.kernels.crossing import count_unreached, start_watch, watch_step
+from hivdash.engine.kernels import crossing
 from hivdash.engine.kernels.jumps import Channels, Clocks, apply_jumps, new_clocks, wind_clocks
 from hivdash.engine.kernels.ode import Drift
 from hivdash.engine.metzler import exponential
 from hivdash.engine.run import AUTO, INTERVALS, MILSTEIN, Run
-from hivdash.engine.simd.lane_math import exp, log
+from hivdash.engine.simd.lane_math import exp
 from hivdash.engine.simd.lanes import (
     WIDTH,
     Lanes,
@@ -33,7 +33,14 @@ from hivdash.engine.simd.lanes import (
     where,
     write,
 )
-from hivdash.engine.simd.rows import apply_affine, copy_rows, rows, weighted_sum, whole_blocks
+from hivdash.engine.simd.rows import (
+    apply_affine,
+    copy_rows,
+    rows,
+    sum_of_rows,
+    weighted_sum,
+    whole_blocks,
+)
 from hivdash.engine.simd.streams import COARSE, FINE, fill_normals, seed_lanes
 
 # Stages far too small to affect the others are multiplied by _LIFT, as often as it takes to stay
@@ -64,8 +71,12 @@ class Paths(NamedTuple):
     values: Floats
     #: [group, time, path]. Add these to the logs of the groups' members for their true values.
     log_shift: Floats
-    #: How many output times passed before each path reached the level.
-    unreached: Floats
+    #: [time, path]: the sum of all stages.
+    living: Floats
+    #: The first stage of each path, at the horizon.
+    susceptible: Floats
+    #: When each path first reached the level; infinite if it never did.
+    reached_at: Floats
     #: 1 for each path on which a negative stage was set to 0.
     clipped: Floats
 
@@ -82,7 +93,7 @@ class _Scratch(NamedTuple):
     spare: Floats
     factors: Floats
     lifts: Floats
-    margin: Floats
+    watch: Floats
     remaining: Array
     shocks: Array
     coarse: Array
@@ -129,15 +140,15 @@ def sample(
     out = Paths(
         np.empty((count + 1 if every_stage else 1, INTERVALS + 1, width)),
         np.empty((len(groups), INTERVALS + 1, width)),
-        np.zeros(width),
-        np.zeros(width),
+        np.empty((INTERVALS + 1, width)),
+        *np.zeros((3, width)),
     )
     scratch = _Scratch(
         state=rows(count),
         spare=rows(count),
         factors=rows(count),
         lifts=rows(len(groups)),
-        margin=rows(1),
+        watch=crossing.new_watch(),
         remaining=rows(motions, np.float32),
         shocks=rows(motions, np.float32),
         coarse=rows(4, np.uint32),
@@ -168,9 +179,9 @@ def _sample(
     state, spare, factors = scratch.state, scratch.spare, scratch.factors
     in_load, steps = groups[LOAD], INTERVALS * run.substeps
     step = run.horizon / steps
-    for block in range(len(out.unreached) // WIDTH):
+    for block in range(len(out.clipped) // WIDTH):
         _begin(scratch, start, run.seed, first_path + block * WIDTH)
-        _record(scratch, in_load, run.level, 0, block, out)
+        _record(scratch, in_load, run, 0, block, out)
         for index in range(steps):
             left = run.substeps - index % run.substeps
             _draw_shocks(scratch, left, run.substeps)
@@ -190,7 +201,7 @@ def _sample(
                     write(state, stage, read(spare, stage) * read(factors, stage))
             else:
                 _explicit_step(drift, maps.whole, scratch, step, out.clipped, block)
-            _watch(noise, scratch, in_load, run.level, step)
+            _watch(noise, scratch, in_load, run.level, index * step, step)
             if run.scheme == AUTO:
                 _infect(drift, state, step / 2)
                 if left == 1:
@@ -199,7 +210,9 @@ def _sample(
             if left == 1 or (index + 1) % _STEPS_BETWEEN_LIFTS == 0:
                 _stay_normal(state, groups, scratch.lifts)
             if left == 1:
-                _record(scratch, in_load, run.level, index // run.substeps + 1, block, out)
+                _record(scratch, in_load, run, index // run.substeps + 1, block, out)
+        write(out.susceptible, block, read(state, 0))
+        write(out.reached_at, block, read(scratch.watch, crossing.REACHED_AT))
 
 
 @inlined
@@ -211,7 +224,7 @@ def _begin(scratch: _Scratch, start: Floats, seed: int, first_path: int) -> None
     seed_lanes(scratch.coarse, seed, first_path, COARSE)
     seed_lanes(scratch.fine, seed, first_path, FINE)
     wind_clocks(scratch.clocks, seed, first_path)
-    start_watch(scratch.margin, seed, first_path)
+    crossing.start_watch(scratch.watch, seed, first_path)
 
 
 @inlined
@@ -263,10 +276,7 @@ def _per_head(drift: Drift, state: Floats) -> Lanes:
     """One over the denominator of the incidence."""
     if drift.denominator > 0:
         return double(1 / drift.denominator)
-    living = double(_FLUSH_BELOW)
-    for stage in range(len(state)):
-        living += read(state, stage)
-    return 1.0 / living
+    return 1.0 / (sum_of_rows(state) + _FLUSH_BELOW)
 
 
 @inlined
@@ -308,17 +318,17 @@ def _explicit_step(
 
 
 @inlined
-def _distance(load_now: Lanes, level: float) -> Lanes:
-    return log(single(minimum(maximum(load_now * (1 / level), 0.5), 1e30)))
-
-
-@inlined
-def _watch(noise: Noise, scratch: _Scratch, in_load: Floats, level: float, step: float) -> None:
+def _watch(
+    noise: Noise, scratch: _Scratch, in_load: Floats, level: float, time: float, step: float
+) -> None:
     """Look for a touch of the level while the noise took the state from `spare` to `state`."""
-    watched = read(scratch.margin, 0) > 0.0
+    watch = scratch.watch
+    watched = read(watch, crossing.MARGIN) > 0.0
     if first_lane(watched) == WIDTH:
         return
     before, after = weighted_sum(in_load, scratch.spare), weighted_sum(in_load, scratch.state)
+    crossing.watch_drift(watch, before, level, time + step / 2)
+    crossing.see(watch, after, time + step / 2)
     loudest = 0.0
     for stage in range(len(in_load)):
         loudest = max(loudest, noise.own[stage])
@@ -331,9 +341,9 @@ def _watch(noise: Noise, scratch: _Scratch, in_load: Floats, level: float, step:
     for stage in range(len(in_load)):
         swing = read(scratch.spare, stage) * per_head * (noise.own[stage] * in_load[stage])
         variance += swing * swing
-    watch_step(
-        scratch.margin, _distance(before, level), _distance(after, level), single(variance * step)
-    )
+    above, then_above = crossing.distance(before, level), crossing.distance(after, level)
+    spread = single(variance * step)
+    crossing.watch_step(watch, above, then_above, spread, double(time), double(step))
 
 
 @inlined
@@ -354,9 +364,9 @@ def _stay_normal(state: Floats, groups: Floats, lifts: Floats) -> None:
 
 @inlined
 def _record(
-    scratch: _Scratch, in_load: Floats, level: float, time: int, block: int, out: Paths
+    scratch: _Scratch, in_load: Floats, run: Run, time: int, block: int, out: Paths
 ) -> None:
-    blocks = len(out.unreached) // WIDTH
+    blocks = len(out.clipped) // WIDTH
     last = len(out.values) - 1
     total = weighted_sum(in_load, scratch.state)
     for stage in range(last + 1):
@@ -365,4 +375,5 @@ def _record(
     for group in range(len(scratch.lifts)):
         shift = read(scratch.lifts, group) * -math.log(_LIFT)
         write(out.log_shift, (group * (INTERVALS + 1) + time) * blocks + block, shift)
-    count_unreached(scratch.margin, total <= level, out.unreached, block)
+    write(out.living, time * blocks + block, sum_of_rows(scratch.state))
+    crossing.watch_drift(scratch.watch, total, run.level, run.horizon * time / INTERVALS)

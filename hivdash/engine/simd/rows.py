@@ -27,6 +27,14 @@ def copy_rows(source: Array, target: Array) -> None:
 
 
 @inlined
+def sum_of_rows(state: Floats) -> Lanes:
+    total = double(0.0)
+    for row in range(len(state)):
+        total += read(state, row)
+    return total
+
+
+@inlined
 def weighted_sum(weights: Floats, state: Floats) -> Lanes:
     total = double(0.0)
     for row in range(len(state)):

@@ -25,6 +25,9 @@ def terms(page: PageState) -> list[Component]:
     texts = [number(weight, 4) for weight in result.theta]
     weights = ranked_bars(stages, result.theta, texts, "θ", colors=palette.PUBLISHED)
     proves = "proves extinction" if result.t_hiv < 0 else "proves nothing either way"
+    if page.case["calculus"] != "ito":
+        rate = number(result.growth_rate, signed=True)
+        proves = f"says nothing here: the bound is for Itô noise only. The growth rate is {rate}"
     return [
         paragraph(f"T_HIV = {number(result.t_hiv, 4)}, which {proves}.", "lead"),
         row(

@@ -35,9 +35,18 @@ def findings() -> Iterator[Finding]:
          of[9].published_rate_bound, 9),
         ("The equilibrium without noise", "Example 11", 0.4924476, equilibrium, 11),
     ]  # fmt: skip
+    labels = {
+        "R₀": ("Examples 8 and 9", "Examples 10 and 11"),
+        "R₀ˢ": tuple(f"Example {number}" for number in cases),
+        "The level η": ("Example 10", "Example 11"),
+        "The bound on the rate of decay": ("A day",),
+        "The equilibrium without noise": ("Prevalence",),
+    }
     for claim, where, published, ours, example in rows:
         agrees = close(published, ours, share=2e-5)
-        yield Finding("pwid", claim, where, published, ours, agrees, "", link(cases[example]))
+        yield Finding(
+            "pwid", claim, where, published, ours, agrees, "", link(cases[example]), labels[claim]
+        )
 
     gap = scenario("pwid", "gap")
     system = gap.system_as(NeedleSystem)
@@ -45,19 +54,21 @@ def findings() -> Iterator[Finding]:
     yield Finding(
         "pwid", "The infection dies out in the gap between Theorems 2 and 3", "(47)",
         "conjectured", near_zero, thresholds(gap).regime == "gap" and max(near_zero, near_one) < 0,
-        "The conjecture is true. This is the drift of the log-odds near 0, a day; by Feller's "
-        "test 0 attracts when it is negative, which is exactly when R₀ˢ < 1, and 1 never does.",
+        "The conjecture is true. By Feller's test, 0 attracts when this drift is negative, "
+        "which is exactly when R₀ˢ < 1, and 1 never does.",
         link(gap, tab="theorem"),
+        ("Drift of the log-odds near 0, a day",),
     )  # fmt: skip
 
     laws = [cases[10].replace(sigma_infection=noise).system().stationary() for noise in _SKEWNESS]
     skewness = [law.skewness for law in laws if law]
     yield Finding(
-        "pwid", "Skewness at v̄ = 0.05, 0.04, 0.03, 0.005 and 0.001", "Example 12",
+        "pwid", "Skewness of the stationary law", "Example 12",
         list(_SKEWNESS.values()), skewness, close(list(_SKEWNESS.values()), skewness, within=0.01),
         "Ours are those of the exact stationary law. Each published figure comes from 2,000 days "
         "of one path, too short a stretch to sample that law: the process takes years to mix.",
         link(cases[10], tab="stationary"),
+        tuple(f"v̄ = {noise:g}" for noise in _SKEWNESS),
     )  # fmt: skip
 
     mean_log = simulate(cases[8]).series["load"].mean_log
@@ -65,7 +76,8 @@ def findings() -> Iterator[Finding]:
     yield Finding(
         "pwid", "π hits zero in finite time", "Examples 8 and 9",
         "π = 0", float(np.exp(mean_log[-1])), not np.isfinite(mean_log[-1]),
-        "This is the geometric mean of π after 200 years, which would be 0 if any path were. By "
+        "The geometric mean would be 0 if any path were. By "
         "the paper's own Theorem 1, π only tends to 0; on a linear axis the two look alike.",
         link(cases[8]),
+        ("Geometric mean of π after 200 years",),
     )  # fmt: skip

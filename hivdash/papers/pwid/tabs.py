@@ -16,7 +16,7 @@ from hivdash.web.ui.components import Component, apply_button, card, paragraph, 
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.panels import Canvas
 from hivdash.web.ui.figures.parts import axis, bars, dots, figure, guide, line
-from hivdash.web.ui.words import number, percent, years
+from hivdash.web.ui.words import duration, number, percent
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.outcomes import against_exact
 from hivdash.web.workbench.tabs.tab import Tab
@@ -32,12 +32,19 @@ _REGIMES = {
 }
 
 
+def _only_for_ito(subject: str) -> list[Component]:
+    text = f"{subject} for Itô noise only, and this scenario reads the noise as Stratonovich."
+    return [paragraph(text, "lead"), apply_button("Use Itô", {"calculus": "ito"})]
+
+
 def theorem(page: PageState) -> list[Component]:
     result, n = services.thresholds_of(page.case), page.case.system_as(NeedleSystem)
     rows = [
         [name.capitalize(), *texts, "◀ applies" if name == result.regime else ""]
         for name, texts in _REGIMES.items()
     ]
+    if page.case["calculus"] != "ito":
+        return _only_for_ito("The paper's theorems are")
     text = f"This scenario's regime: {result.regime}. R₀ˢ = {number(result.r0_stochastic, 5)}"
     if result.published_rate_bound is not None:
         text += (
@@ -46,8 +53,8 @@ def theorem(page: PageState) -> list[Component]:
         )
     values = (
         f"Here v̄² = {number(n.v_noise**2, 4)}, v²/2μ = {number(n.v**2 / (2 * n.mu), 4)} and "
-        f"vρ/σ = {number(n.v * n.rho / n.sigma if n.sigma else math.inf, 4)}. The theorems are "
-        "about Itô noise. π is the share living with HIV, v the rate of infection from infected "
+        f"vρ/σ = {number(n.v * n.rho / n.sigma if n.sigma else math.inf, 4)}. "
+        "π is the share living with HIV, v the rate of infection from infected "
         "needles and v̄ its noise, σ the rate at which clean needles are infected, ρ the rate at "
         "which they are cleared, and μ the rate of stopping sharing."
     )
@@ -61,6 +68,8 @@ def theorem(page: PageState) -> list[Component]:
 
 def level(page: PageState) -> list[Component]:
     case, n = page.case, page.case.system_as(NeedleSystem)
+    if case["calculus"] != "ito":
+        return _only_for_ito("The level η is")
     excess = n.v * n.sigma - n.mu * n.rho
     if excess <= 0:
         return [paragraph("R₀ is not above 1, so there is no level η at any noise.", "lead")]
@@ -71,7 +80,7 @@ def level(page: PageState) -> list[Component]:
     beyond = max(excess - n.mu * n.rho, 0.0)
     lower = beyond / (beyond + n.mu * n.tau)
     traces = [
-        line(noise, sweep.closed_forms["oscillation_level"], "η", palette.PUBLISHED, width=2.5),
+        line(noise, sweep.closed_form("oscillation_level"), "η", palette.PUBLISHED, width=2.5),
         line([0, critical], [upper] * 2, "No noise: the equilibrium", palette.INK, "dash"),
         guide([0, critical], [lower] * 2, "Limit at the critical noise"),
     ]
@@ -133,9 +142,8 @@ def stationary(page: PageState) -> list[Component]:
         f"The stationary law has mean {number(law.mean)}, sd {number(law.sd)}, median "
         f"{number(law.median)} and skewness {number(law.skewness)}."
     )
-    caption = (
-        f"All paths after {years(case.spec, case['horizon'])}. Near the threshold that is too soon."
-    )
+    horizon = duration(case.spec, case["horizon"])
+    caption = f"All paths after {horizon}. Near the threshold that is too soon."
     return [
         paragraph(text, "lead"),
         row(
@@ -159,8 +167,8 @@ def exact_extinction(page: PageState) -> list[Component]:
     assert exact is not None
     text = (
         f"Exactly: {percent(exact.reached[-1])} of paths reach the level within "
-        f"{years(case.spec, case['horizon'])}. "
-        f"The mean wait is {years(case.spec, exact.mean_time)}."
+        f"{duration(case.spec, case['horizon'])}. "
+        f"The mean wait is {duration(case.spec, exact.mean_time)}."
     )
     caption = "The exact curves solve the backward Kolmogorov equation, with no sampling."
     return [

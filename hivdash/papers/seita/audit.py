@@ -35,6 +35,7 @@ def findings() -> Iterator[Finding]:
         f"These are (10) with the stated N = 15,000. With N = ψ/μ = 120 it gives {living}, on the "
         "same sides of 1 as claimed, so N is the likely slip.",
         link(case.replace(**stated), tab="denominators"),
+        ("The extinction example", "The persistence example"),
     )  # fmt: skip
 
     table = [_formula(case, sigma_exposed=e, sigma_infectious=i) for e, i in TABLE_2]
@@ -47,6 +48,7 @@ def findings() -> Iterator[Finding]:
         f"a guess, β = 1.2 and N = 120. Raising σ_E from 0.05 to 0.2 lowers R₀ˢ by {exposed:.2f}, "
         f"and the same rise in σ_I by {infectious:.2f}; the paper finds σ_I the stronger.",
         link(case, tab="sensitivity-table"),
+        tuple(f"σ_E = {e:g}, σ_I = {i:g}" for e, i in TABLE_2),
     )  # fmt: skip
 
     counterexample = scenario("seita", "counterexample")
@@ -58,13 +60,15 @@ def findings() -> Iterator[Finding]:
         f"Not always: here R₀ˢ = {result.r0_stochastic:.3f} and the infection grows, at "
         f"{result.growth_rate:+.4f} a year. The formula charges each stage the whole cost of its "
         "noise, but two stages with independent noise share the risk.", link(counterexample),
+        ("Growth rate a year",),
     )  # fmt: skip
 
     falling = [_formula(case, sigma_infectious=sigma) for sigma in (0.2, 0.1, 0.0)]
     yield Finding(
         "seita", "Lower σ_I lowers R₀ˢ", "Sections 4.1 and 8",
         "R₀ˢ falls with σ_I", falling, falling[-1] < falling[0],
-        "These are R₀ˢ at σ_I = 0.2, 0.1 and 0. By (10) it rises, as Section 7 rightly says. Noise "
+        "By (10) it rises, as Section 7 rightly says. Noise "
         "only ever lowers (10), so the case R₀ < 1 < R₀ˢ of Section 4.1 cannot occur either.",
         link(case, tab="surface"),
+        ("R₀ˢ at σ_I = 0.2", "R₀ˢ at σ_I = 0.1", "R₀ˢ at σ_I = 0"),
     )  # fmt: skip

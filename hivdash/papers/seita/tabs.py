@@ -22,7 +22,7 @@ def surface(page: PageState) -> list[Component]:
     case = page.case
     x, y = (Axis(key, *slider_span(case, key)[:2], 33) for key in case.spec.map_axes)
     grid = Grid(case, x, y)
-    values = grid.closed_forms["r0_stochastic"]
+    values = grid.closed_form("r0_stochastic")
     if not np.isfinite(values).any():
         return [paragraph(" ".join(case.cautions()), "lead")]
     low, high = float(values.min()), float(values.max())
@@ -100,7 +100,7 @@ def denominators(page: PageState) -> list[Component]:
         "living": "N is the living population",
         "fixed": f"N is fixed at {short(page.case['fixed_population'])}",
     }
-    cards, rows = [], []
+    cards, rows, notes = [], [], []
     for denominator, name in names.items():
         case = with_few_paths(page.case, denominator=denominator)
         result = services.thresholds_of(case)
@@ -111,6 +111,9 @@ def denominators(page: PageState) -> list[Component]:
         rows.append(
             [name, number(result.r0), number(result.r0_stochastic), growth, result.verdict, switch]
         )
+        notes += [
+            paragraph(each, "note") for each in result.warnings if result.growth_rate_is_fragile
+        ]
         cards.append(card(name, bands_figure(services.simulation(case), log=page.log_axis)))
     text = (
         "The model divides by the living population, but the paper's runs divide by a constant. "
@@ -118,7 +121,7 @@ def denominators(page: PageState) -> list[Component]:
         "certain."
     )
     header = ["Denominator", "R₀", "R₀ˢ", "Growth rate", "Verdict", "Switch"]
-    return [paragraph(text), table(header, rows, "Both denominators"), row(*cards)]
+    return [paragraph(text), table(header, rows, "Both denominators"), *notes, row(*cards)]
 
 
 def noise_levels(page: PageState) -> list[Component]:

@@ -23,6 +23,7 @@ def findings() -> Iterator[Finding]:
         "extinction when R₀ˢ < 1", r0_stochastic, close(predicted, slope, within=4 * error),
         f"It is right, and sharp: it implies a growth rate of {predicted:.4f} a year, and ln I "
         f"falls at {slope:.4f} a year in a long simulation.", link(case),
+        ("R₀ˢ in that simulation",),
     )  # fmt: skip
 
     case = scenario("sia")
@@ -35,6 +36,7 @@ def findings() -> Iterator[Finding]:
         f"Each drops a term σ²V that (11) still has. Without infection, (12) settles at a variance "
         f"of {short:,.0f}, while the exact law of S and the paper's own Section 4.1 give "
         f"{law.variance:,.0f}. It looks like a slip in simplifying.", link(case, tab="moments"),
+        ("Long-run variance of S",),
     )  # fmt: skip
     yield Finding(
         "sia", "The stochastic disease-free equilibrium", "Section 4.1",
@@ -42,6 +44,7 @@ def findings() -> Iterator[Finding]:
         f"The section has the mean ({law.mean:,.0f}) and the variance ({law.variance:,.0f}) of S "
         "right, then writes the variance as the equilibrium. S has an inverse-gamma law with "
         "that mean and variance.", link(case, tab="disease-free"),
+        ("Long-run mean of S",),
     )  # fmt: skip
 
 
@@ -54,6 +57,7 @@ def chain_findings() -> Iterator[Finding]:
         "The three formulas subtract different sets of noises, so they differ once every rate is "
         "noisy. None is a threshold here: a finite chain always dies out in the end.",
         link(noisy, tab="one-step"),
+        ("R₀ˢ by (59)", "R₀ˢ by (60)", "R₀ˢ by (64)"),
     )  # fmt: skip
     system = noisy.system_as(ChainSystem)
     cost = float(sum(additive_variances(system))) / (2 * noisy["contacts"])
@@ -63,6 +67,7 @@ def chain_findings() -> Iterator[Finding]:
         "τ − (N/2c) Σσ²", implied, close(printed, implied, share=1e-3),
         f"Equation (60) implies τ − Σσ²/(2c), without N. With N, these values give {printed:.3f}.",
         link(noisy, tab="one-step"),
+        ("The rate that (60) implies",),
     )  # fmt: skip
 
     village = scenario("chain")
@@ -79,6 +84,7 @@ def chain_findings() -> Iterator[Finding]:
         f"On the village preset the formula gives {level:.3g}, where the equilibrium of the ODE is "
         f"{state[1]:.3g}. The formula would hold if the population stayed at Λ/μ with nobody "
         "in the AIDS stage.", link(village, tab="quasi-stationary"),
+        ("Infected people at the equilibrium",),
     )  # fmt: skip
     solution = system.master_equation(20 * village["horizon"])
     assert solution is not None
@@ -91,4 +97,5 @@ def chain_findings() -> Iterator[Finding]:
         f"quasi-stationary law. Its mean, {exact.quasi_stationary_mean_infected:.2f}, is near the "
         f"ODE's {state[1]:.2f}; in so small a village its peak is at {law.argmax()}.",
         link(village, tab="quasi-stationary"),
+        ("Infected people at the peak",),
     )  # fmt: skip

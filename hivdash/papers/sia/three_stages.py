@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from hivdash.arrays import Floats
+from hivdash.engine import budget
 from hivdash.scenarios import Scenario
 from hivdash.systems.staged import StagedSystem
 
@@ -29,6 +30,7 @@ def closed_moments(case: Scenario, times: Floats) -> ClosedMoments:
     moved = drift.entry - first
 
     def slopes(_time: float, state: Floats) -> Floats:
+        budget.check()
         mean, covariance = state[:count], state[count:].reshape(count, count)
         living = mean.sum() + 1e-300
         incidence = mean[0] * (b @ mean) / living

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from hivdash.arrays import Array, Floats
+from hivdash.engine import budget
 from hivdash.engine.kernels.chain_events import INFECTION, KINDS, MOVES, Rates
 from hivdash.engine.run import INTERVALS
 from hivdash.systems.base import Exact
@@ -137,6 +138,7 @@ def _evolve(
         law = one_step @ law
         if tick % 16 == 0:
             law[law < 1e-200] = 0.0
+            budget.check()
     alive, mean_infected = np.array([(watched * poisson(mean)).sum(axis=1) for mean in expected]).T
     return alive, mean_infected, last
 

@@ -10,7 +10,7 @@ from hivdash.engine.kernels import chain, chain_steps, ode
 from hivdash.engine.kernels.chain_events import Rates
 from hivdash.engine.run import INTERVALS
 from hivdash.systems.base import Arrow, Exact, Sampling, System, WholePlan
-from hivdash.systems.chain import master_equation
+from hivdash.systems.chain import fade_out, master_equation
 
 EVENTS = (
     "Recruitment",
@@ -24,6 +24,7 @@ EVENTS = (
 _EVENTS_PER_PERSON = 4
 #: In events.
 _COST_OF_A_STEP = 10
+_NO_NOISE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,7 @@ class ChainSystem(System):
         per_head = [self.recruitment, self.transmission, self.progression]
         per_head += [self.death, self.death, self.aids_death]
         sigma = np.array([0, infection, progression, 0, infected_death, aids_death], float)
-        variance = np.where(sigma > 1e-9, sigma**2, 0.0)
+        variance = np.where(sigma > _NO_NOISE, sigma**2, 0.0)
         return Rates(np.array(per_head, float), variance, int(self.capacity))
 
     def deterministic(self, times: Floats) -> Floats:
@@ -81,6 +82,21 @@ class ChainSystem(System):
         start = np.array(self.start, np.int64)
         draw = partial(chain_steps.sample if run.substeps else chain.sample, self.rates, start, run)
         return WholePlan(run, cost, draw, self.rates.capacity)
+
+    def early_extinction(self) -> Cells:
+        """The chance that the first cases all end before an outbreak starts."""
+        rates = self.transmission, self.progression, self.death
+        if not any(np.any(sigma) for sigma in self.noise[:3]):
+            return (1 / np.maximum(self.r0(), 1.0)) ** self.start[1]
+
+        def of_one(cases: float, *numbers: float) -> float:
+            if min(cases, *numbers) < 0:  # A cell of a map that is not valid.
+                return np.nan
+            variances = (sigma**2 if sigma > _NO_NOISE else 0.0 for sigma in numbers[3:])
+            birth, *deaths = zip(numbers[:3], variances, strict=True)
+            return fade_out.chance(int(cases), birth, tuple(deaths))
+
+        return np.vectorize(of_one, otypes=[float])(self.start[1], *rates, *self.noise[:3])
 
     def event_rates(self) -> Floats:
         """The mean rate of each of `EVENTS` at the starting state."""

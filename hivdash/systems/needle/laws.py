@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from hivdash.arrays import Cells, Floats
+from hivdash.engine import budget
 from hivdash.engine.kernels import birth_death
 from hivdash.engine.kernels.needle import Prevalence
 from hivdash.engine.run import INTERVALS
@@ -182,6 +183,7 @@ def _with_faint_noise(
     """The linear-noise limit: y is Gaussian about the solution of its drift."""
 
     def slopes(state: Floats, _time: float) -> list[float]:
+        budget.check()
         (below, here, above), variance = coefficients(law, state[0] + np.array([-1e-4, 0, 1e-4]))
         return [here, (above - below) / 1e-4 * state[1] + variance[1]]
 

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from hivdash.arrays import Cells, Floats
+from hivdash.engine import budget
 from hivdash.engine.kernels import needle
 from hivdash.engine.run import AUTO, INTERVALS, Run
 from hivdash.errors import InputError
@@ -83,6 +84,7 @@ class NeedleSystem(System):
         gain, loss, _, tilt, _ = self.law
 
         def slope(log_prevalence: Floats, _time: float) -> float:
+            budget.check()
             prevalence = math.exp(min(log_prevalence[0], 0.0))
             return gain * (1 - prevalence) / (1 + (tilt - 1) * prevalence) - loss
 
@@ -95,6 +97,7 @@ class NeedleSystem(System):
         """People and needles as [time, 2], the needles starting in balance with the people."""
 
         def slopes(state: Floats, _time: float) -> list[float]:
+            budget.check()
             people, needles = state
             return [
                 (1 - people) * self.v * needles - self.mu * people,
@@ -127,7 +130,7 @@ class NeedleSystem(System):
     def _draw(self, run: Run, cost: float, paths: range, every_stage: bool) -> Batch:
         out: needle.Paths | None = needle.Paths(
             np.full((INTERVALS + 1, len(paths)), -np.inf if run.scheme == AUTO else 0.0),
-            *np.zeros((2, len(paths))),
+            *np.zeros((3, len(paths))),
         )
         if self.start > 0:
             out = needle.sample(self.law, float(self.start), run, paths, int(20 * cost + 50_000))
@@ -146,7 +149,11 @@ class NeedleSystem(System):
                 values, logs = out.states, np.log(out.states)
         copies = (2 if every_stage else 1, 1, 1)
         return Batch(
-            np.tile(values, copies), np.tile(logs, copies), out.unreached, {"clipped": out.clipped}
+            np.tile(values, copies),
+            np.tile(logs, copies),
+            out.reached_at,
+            {"clipped": out.clipped},
+            steps=float(out.steps.mean()),
         )
 
     def exact(self, sampling: Sampling) -> Exact:

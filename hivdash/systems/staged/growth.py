@@ -1,6 +1,7 @@
 """The growth rate of a staged system: its top Lyapunov exponent, term by term."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -12,6 +13,7 @@ from hivdash.engine.simd.lanes import WIDTH
 from hivdash.systems.base import Growth
 from hivdash.systems.staged.invasion import Invasion, own_noise_cost
 from hivdash.systems.staged.parts import Jumps
+from hivdash.systems.staged.structure import cannot_represent
 
 _STEPS = 3000
 _MOST_STEPS = 40_000
@@ -37,6 +39,11 @@ _RATE_PER_SPLIT_STEP = 0.25
 
 def growth(invasion: Invasion, seed: int, effort: float) -> Growth:
     """With reducible transfers, the fastest of the irreducible blocks decides."""
+    if not np.isfinite(invasion.matrix).all():
+        raise cannot_represent("without infection, the susceptibles grow without bound")
+    if invasion.supply_fluctuates and invasion.supply_has_company:
+        stages = " and ".join(invasion.parts.uninfected)
+        raise cannot_represent(f"noise among {stages} makes the share that is susceptible swing")
     terms = {"deterministic": float(invasion.rate)}
     if invasion.parts.calculus != "ito":
         terms["stratonovich"] = float(invasion.corrected_rate - invasion.rate)
@@ -46,7 +53,7 @@ def growth(invasion: Invasion, seed: int, effort: float) -> Growth:
     else:
         blocks = metzler.irreducible_blocks(invasion.matrix)
         best = max((_of_block(invasion, each, seed, effort) for each in blocks), key=_rate)
-    return Growth(terms | dict(best.terms), best.error, best.warnings)
+    return replace(best, terms=terms | dict(best.terms))
 
 
 def _rate(estimate: Growth) -> float:
@@ -128,13 +135,14 @@ def _with_fluctuating_supply(invasion: Invasion, seed: int, effort: float) -> Gr
             "The growth rate is infinite: with a fixed denominator, Stratonovich noise on the "
             "susceptibles this strong, against their death rate, leaves them without a finite mean."
         )
-        return Growth({"susceptibles": math.inf}, warnings=(warning,))
+        return Growth({"susceptibles": math.inf}, warnings=(warning,), is_fragile=True)
 
     transfers = invasion.transfers + invasion.correction
     sigma = np.append(invasion.sigma, supply_sigma)
     variance = float(sigma.max()) ** 2 - 2 * sum(float(j.log_drift()) for j in parts.scaled_jumps)
     fastest = max(-invasion.transfers.diagonal().min(), invasion.matrix.max(), abs(leaving))
     step = 1 / max(float(fastest) / _RATE_PER_SPLIT_STEP, variance / _VARIANCE_PER_STEP)
+    step = min(step, _JUMPS_PER_STEP / (sum(each.rate for each in parts.scaled_jumps) + TINY))
     blocks = max(1, round(4 * effort))
     shape = 1 + 2 * leaving / max(supply_sigma**2, 1e-9 * abs(leaving))
     draws = scipy.special.gammaincinv(shape, np.random.default_rng(seed).random(blocks * WIDTH))
@@ -157,7 +165,24 @@ def _with_fluctuating_supply(invasion: Invasion, seed: int, effort: float) -> Gr
     terms = {"susceptibles": drift - float(invasion.corrected_rate), "own": means[lyapunov.OWN]}
     for jumps, mean in zip(parts.jumps, means[lyapunov.JUMPS :], strict=True):
         terms[f"jumps:{jumps.name}"] = mean
-    return Growth(terms, _standard_error(samples))
+    tail = _tail_warning(invasion, leaving, supply_sigma)
+    return Growth(terms, _standard_error(samples), (tail,) if tail else (), is_fragile=bool(tail))
+
+
+def _tail_warning(invasion: Invasion, leaving: float, sigma: float) -> str | None:
+    """The susceptibles' law has a power tail. Without a variance, no run samples its mean well."""
+    parts = invasion.parts
+    reaching = [each for each in parts.scaled_jumps if parts.uninfected[0] in each.stages]
+    variance = sigma**2 + sum(each.rate * (each.size**2 + each.spread**2 / 3) for each in reaching)
+    if leaving <= 0 or variance < 2 * leaving:
+        return None
+    shape, mean = 1 + 2 * leaving / variance, float(parts.recruitment) / leaving
+    median = mean * (shape - 1) / float(scipy.special.gammaincinv(shape, 0.5))
+    return (
+        "The growth rate rests on a tail of the susceptibles that no run sees: with a fixed "
+        f"denominator it follows their long-run mean, {mean:,.4g}, but half the time they are "
+        f"below {median:,.4g}. Sampled paths can die out although the rate is positive."
+    )
 
 
 def _standard_error(samples: Floats) -> float:

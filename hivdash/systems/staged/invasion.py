@@ -7,6 +7,7 @@ import numpy as np
 from hivdash.arrays import Cells, Floats
 from hivdash.engine import metzler
 from hivdash.systems.base import Bounds
+from hivdash.systems.staged import disease_free
 from hivdash.systems.staged.parts import StagedParts
 
 
@@ -16,7 +17,7 @@ class Invasion:
     def __init__(self, parts: StagedParts) -> None:
         self.parts = parts
         self.places = [list(parts.start).index(stage) for stage in parts.transmitting]
-        self.transfers = parts.transfers[..., self.places, :][..., self.places]
+        self.transfers = parts.block(parts.transmitting)
         self.infectivity = parts.vector(parts.infectivity, parts.transmitting)
         self.entry = parts.vector(parts.entry, parts.transmitting)
         self.sigma = parts.sigma_own[..., self.places]
@@ -24,10 +25,7 @@ class Invasion:
     @cached_property
     def susceptible_share(self) -> Cells:
         """S*/D."""
-        if self.parts.denominator is None:
-            return 1.0
-        leaving = -self.parts.transfers[..., 0, 0]
-        return self.parts.recruitment / (leaving * self.parts.denominator)
+        return disease_free.susceptible_share(self.parts)
 
     @cached_property
     def matrix(self) -> Floats:
@@ -59,15 +57,25 @@ class Invasion:
             return self.rate
         return metzler.abscissa(self.matrix + self.correction)
 
+    @property
+    def supply_has_company(self) -> bool:
+        """Whether other uninfected stages bear on the incidence: they return, or count in D."""
+        returning = self.parts.block(self.parts.uninfected)[..., 0, 1:]
+        return returning.size > 0 and (self.parts.denominator is None or bool(returning.any()))
+
     @cached_property
     def supply_fluctuates(self) -> Cells:
-        """Whether noise on S reaches the incidence, as it does under a constant denominator."""
+        """Whether noise on the uninfected reaches the incidence.
+
+        It does under a constant denominator, and wherever the susceptibles are not alone.
+        """
         parts = self.parts
-        if parts.denominator is None:
+        if parts.denominator is None and len(parts.uninfected) == 1:
             return False
-        noise = parts.sigma_common + parts.sigma_own[..., 0]
+        felt = parts.uninfected if self.supply_has_company else parts.uninfected[:1]
+        noise = parts.sigma_common + (parts.sigma_own * parts.members(felt)).sum(axis=-1)
         for jumps in parts.scaled_jumps:
-            if next(iter(parts.start)) in jumps.stages:
+            if set(felt) & set(jumps.stages):
                 noise = noise + jumps.rate * (np.abs(jumps.size) + jumps.spread)
         return (noise > 0) & (self.infectivity.sum(axis=-1) * self.susceptible_share > 0)
 

@@ -176,6 +176,20 @@ class StagedParts:
         return matrix
 
     @cached_property
+    def uninfected(self) -> list[str]:
+        """The susceptibles, then the stages that they can reach without being infected."""
+        found = [next(iter(self.start))]
+        for stage in found:
+            targets = (f.target for f in self.flows if f.source == stage and np.any(f.rate))
+            found += [each for each in dict.fromkeys(targets) if each and each not in found]
+        return found
+
+    def block(self, stages: Sequence[str]) -> Floats:
+        """The part of Q among these stages."""
+        places = [list(self.start).index(stage) for stage in stages]
+        return self.transfers[..., places, :][..., places]
+
+    @cached_property
     def sigma_common(self) -> Cells:
         return self.noise_scale * self.common_noise
 

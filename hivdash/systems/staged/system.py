@@ -9,10 +9,11 @@ from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels import fractional, jumps, ode, staged
 from hivdash.engine.run import INTERVALS, Run
 from hivdash.engine.simd.lanes import WIDTH
-from hivdash.systems.base import Arrow, Batch, Bounds, Growth, Plan, Sampling, System
-from hivdash.systems.staged import growth, step
+from hivdash.systems.base import Arrow, Batch, Bounds, Fate, Growth, Plan, Sampling, System
+from hivdash.systems.staged import disease_free, growth, step
 from hivdash.systems.staged.invasion import Invasion
 from hivdash.systems.staged.parts import StagedParts
+from hivdash.systems.staged.structure import check_structure
 
 _MOST_NOISE_CELLS = 25_600
 _MOST_MARKED_JUMPS = 400
@@ -61,6 +62,7 @@ class StagedSystem(StagedParts, System):
 
     @cached_property
     def invasion(self) -> Invasion:
+        check_structure(self)
         return Invasion(self)
 
     def r0(self) -> Cells:
@@ -68,6 +70,15 @@ class StagedSystem(StagedParts, System):
 
     def deterministic_growth(self) -> Cells:
         return self.invasion.rate
+
+    def fate(self) -> Fate:
+        invades = super().fate().invades
+        return Fate(invades, invades & np.logical_not(disease_free.runs_out(self)))
+
+    def why_r0_is_undefined(self) -> str:
+        if np.isfinite(self.invasion.susceptible_share):
+            return super().why_r0_is_undefined()
+        return "without infection, the susceptibles grow without bound"
 
     def growth_bounds(self) -> Bounds:
         return self.invasion.bounds
@@ -119,7 +130,8 @@ class StagedSystem(StagedParts, System):
             forcing, shares = self._forcing(run, paths)
             out = staged.sample(drift, noise, maps, forcing, start, groups, run, paths, every_stage)
             logs = _undo_lifts(out, groups)
-            return Batch(out.values, logs, out.unreached, shares | {"clipped": out.clipped})
+            shares["clipped"] = out.clipped
+            return Batch(out.values, logs, out.reached_at, shares, out.living, out.susceptible)
 
         events = _STEPS_PER_JUMP * float(channels.rate.sum()) * run.horizon
         return Plan(run, INTERVALS * run.substeps + events, draw)

@@ -12,7 +12,7 @@ from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
-from hivdash.web.ui.words import number, percent, short, years
+from hivdash.web.ui.words import duration, number, percent, short
 from hivdash.web.workbench.state import PageState
 
 _PLACEHOLDER = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
@@ -29,7 +29,7 @@ def _found(value: float | None) -> str:
 
 def _mean_wait(case: Scenario) -> str:
     exact = services.simulation(case).exact
-    return years(case.spec, exact.mean_time) if exact else "not solved exactly"
+    return duration(case.spec, exact.mean_time) if exact else "not solved exactly"
 
 
 def _at_horizon(case: Scenario, summary: str, stage: str) -> str:
@@ -47,7 +47,7 @@ def _recipe(text: str, base: Scenario | None) -> Callable[[], str]:
         raise InputError(f"{quoted(text)} must be NAME KEY=VALUE …, in a step on a model's page.")
     case = base.replace(**{key: value for key, _, value in (c.partition("=") for c in changes)})
     growth = ("growth_rate",) if case.spec.has_growth_rate else ()
-    closed = Sweep(case, {"noise_scale": np.array([case["noise_scale"]])}).closed_forms
+    closed = Sweep(case, {"noise_scale": np.array([case["noise_scale"]])}).closed_keys
     if kind in ("flip", "published_flip", "enough"):
         sweepable(case, detail)
         return {

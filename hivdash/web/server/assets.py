@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import re
+from collections.abc import Callable
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -66,7 +67,11 @@ def plotly_script() -> str:
     return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
-_JOINED = {"hivdash.js": script, "hivdash.css": styles, "plotly.js": plotly_script}
+_JOINED: dict[str, Callable[[], str]] = {
+    "hivdash.js": script,
+    "hivdash.css": styles,
+    "plotly.js": plotly_script,
+}
 
 
 @routes.get("/assets/<path:path>")

@@ -1,4 +1,4 @@
-"""The log. It never holds a query, an upload or the text of an error, any of which may be private."""
+"""The log. It never holds a query, an upload or an error's text, any of which may be private."""
 
 import logging
 import traceback

@@ -62,11 +62,12 @@ def priority_for(work: float, usual: Priority) -> Priority:
     return Priority.HEAVY if work > HEAVY_WORK else usual
 
 
-def simulation(case: Scenario, *, stages: bool = False) -> Simulation:
+def simulation(case: Scenario, *, stages: bool = False, prevalence: bool = False) -> Simulation:
     def compute() -> Simulation:
-        return simulate(case, stages=stages, limits=current().settings.limits)
+        limits = current().settings.limits
+        return simulate(case, stages=stages, limits=limits, prevalence=prevalence)
 
-    return cached("simulation", f"{case.key()} {stages}", Priority.TAB, compute)
+    return cached("simulation", f"{case.key()} {stages} {prevalence}", Priority.TAB, compute)
 
 
 def thresholds_of(case: Scenario) -> Thresholds:

@@ -43,9 +43,13 @@ def percent(share: float) -> str:
     return f"{share:.0%}" if 0.1 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
 
 
-def years(model: Model, time: float) -> str:
+def duration(model: Model, time: float) -> str:
     count = time / model.units_per_year
-    return "more than a million years" if count > 1e6 else f"{short(count, 3)} years"
+    return (
+        "more than a million years"
+        if count > 1e6
+        else f"{short(count, 3)} year{'' if short(count, 3) == '1' else 's'}"
+    )
 
 
 def label(parameter: Parameter) -> str:

@@ -45,17 +45,25 @@ def as_commands(case: Scenario) -> str:
 
 
 def _panel_columns(result: Simulation, panel: str) -> dict[str, object]:
+    measure = result.prevalence or result.load
     if panel == "paths":
-        deterministic = result.series["load"].deterministic
-        return {"deterministic": deterministic, **tables.sample_columns(result)}
-    return tables.series_columns(result, "load") if panel == "bands" else vars(result.extinction)
+        return {
+            "deterministic": measure.series.deterministic,
+            **tables.sample_columns(measure.samples),
+        }
+    return tables.series_columns(measure.series) if panel == "bands" else vars(result.extinction)
 
 
 def panel_rows(state: PageState, panel: str) -> tables.Rows:
-    result = services.simulation(state.case)
-    header, *rows = tables.from_columns({"time": result.time, **_panel_columns(result, panel)})
+    prevalence = state.chosen("measure") == "prevalence"
+    result = services.simulation(state.case, prevalence=prevalence)
+    columns = _panel_columns(result, panel)
+    if result.prevalence and panel != "extinction":
+        columns = {f"prevalence_{name}": values for name, values in columns.items()}
+    header, *rows = tables.from_columns({"time": result.time, **columns})
     for name, ghost in state.ghosts():
-        extra, *cells = tables.from_columns(_panel_columns(services.simulation(ghost), panel))
+        pinned = services.simulation(ghost, prevalence=prevalence)
+        extra, *cells = tables.from_columns(_panel_columns(pinned, panel))
         header += [f"{name}: {column}" for column in extra]
         rows = [row + more for row, more in zip(rows, cells, strict=True)]
     return [header, *rows]

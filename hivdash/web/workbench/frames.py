@@ -5,6 +5,7 @@ from typing import Any
 import orjson
 
 from hivdash.analysis.simulation import Simulation
+from hivdash.analysis.thresholds import IGNORES_STRATONOVICH
 from hivdash.scenarios import Scenario, links
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
@@ -32,15 +33,19 @@ def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> byte
 
 def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
     case, log, pins = state.case, state.log_axis, state.ghosts()
-    result, thresholds = (
-        services.simulation(case.replace(paths=paths)),
-        services.thresholds_of(case),
-    )
-    ghosts = [(name, services.simulation(ghost.replace(paths=paths))) for name, ghost in pins]
+    prevalence = state.chosen("measure") == "prevalence"
+    result = services.simulation(case.replace(paths=paths), prevalence=prevalence)
+    ghosts = [
+        (name, services.simulation(ghost.replace(paths=paths), prevalence=prevalence))
+        for name, ghost in pins
+    ]
+    thresholds = services.thresholds_of(case)
+    warnings = [*thresholds.warnings, *result.warnings]
     content = {
         "query": state.query(),
         "verdict": verdict(case, thresholds, result),
-        "warnings": [*thresholds.warnings, *result.warnings],
+        # The verdict's remarks hold the one that is left out.
+        "warnings": [each for each in warnings if each != IGNORES_STRATONOVICH],
         "figures": {
             "paths": paths_figure(result, ghosts, log=log),
             "bands": bands_figure(result, ghosts, log=log, mean=state.chosen("bands") == "mean"),

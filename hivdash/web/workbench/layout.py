@@ -94,6 +94,9 @@ def panel(page: PageState, name: str) -> Component:
         "extinction": [],
         "map": _map_tools(page),
     }[name]
+    if name in ("paths", "bands") and not page.case.spec.is_share:
+        measures = {"load": "Number", "prevalence": "Prevalence"}
+        tools.insert(0, select(measures, f"What is plotted: {title}", data_view="measure"))
     enlarge = button("⤢", "enlarge", f"Full size: {title}")
     captions = [html.P(caption, className="caption")]
     if name == "bands":

@@ -9,6 +9,7 @@ import numpy as np
 
 from hivdash.analysis.maps import Grid
 from hivdash.analysis.simulation import Progress
+from hivdash.engine.budget import OverBudgetError
 from hivdash.scenarios.limits import Limits
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
@@ -49,7 +50,7 @@ def cached_layer(state: PageState, layer: int) -> dict[str, Any]:
     def compute() -> dict[str, Any]:
         try:
             return draw_layer(state, layer, give_way if layer else None)
-        except _TooSlowError:
+        except (_TooSlowError, OverBudgetError):
             return {"key": map_key(state), "next": JOB_LAYER}
 
     priority = Priority.SPARE if layer else Priority.LIVE
@@ -86,7 +87,7 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
         threshold = case.spec.threshold
         key = "r0" if quantity == "r0" else threshold.key
         middle = 1.0 if key == "r0" else threshold.critical
-        colour = Colour(map_quantities(case)[key], grid.x, grid.y, grid.closed_forms[key], middle)
+        colour = Colour(map_quantities(case)[key], grid.x, grid.y, grid.closed_form(key), middle)
 
     sampled = growth is not None and not grid.growth_is_closed
     last = JOB_LAYER if quantity == "below" else 2 if sampled else 0

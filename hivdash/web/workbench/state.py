@@ -20,6 +20,7 @@ _CHOICES = {
     "bands": ("median", "mean"),
     "axis": ("log", "linear"),
     "panel": PANELS,
+    "measure": ("load", "prevalence"),
 }
 
 
@@ -80,6 +81,7 @@ def view_defaults(spec: Model) -> dict[str, str]:
         "quantity": spec.threshold.key,
         "bands": "median",
         "axis": axis,
+        "measure": "load",
     }
 
 

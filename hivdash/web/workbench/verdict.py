@@ -1,5 +1,6 @@
-"""The verdict, in words."""
+"""The verdict, in words. Where the long run and the horizon differ, it gives both."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,76 +8,169 @@ from hivdash.analysis import thresholds as verdicts
 from hivdash.analysis.simulation import Simulation
 from hivdash.analysis.thresholds import Thresholds
 from hivdash.scenarios import Scenario
-from hivdash.web.ui.words import number, percent, years
+from hivdash.web.ui.words import duration, number, percent
 
-_SENTENCES = {
-    verdicts.NOISE_EXTINCTION: "Without noise the infection would persist ({r0}); "
+_LONG_RUN = {
+    verdicts.NOISE_EXTINCTION: "without noise the infection would persist ({r0}); "
     "with it, it dies out ({growth}).",
-    verdicts.EXTINCTION: "The infection would die out even without noise ({r0}), "
+    verdicts.EXTINCTION: "the infection would die out even without noise ({r0}), "
     "and it does ({growth}).",
-    verdicts.PERSISTENCE: "The infection persists: {r0}, and a small outbreak grows ({growth}).",
-    verdicts.NOISE_PERSISTENCE: "Without noise the infection would die out ({r0}); "
+    verdicts.PERSISTENCE: "the infection persists: {r0}, and a small outbreak grows ({growth}).",
+    verdicts.NOISE_PERSISTENCE: "without noise the infection would die out ({r0}); "
     "with it, it persists ({growth}).",
-    verdicts.TOO_CLOSE: "The infection is on the edge ({r0}): its {growth} cannot be told from 0.",
+    verdicts.SINGLE_OUTBREAK: "the infection can take off ({r0}, {growth}), but it ends once it "
+    "runs out of susceptibles.",
+    verdicts.DEPENDS_ON_START: "a small outbreak fades ({r0}, {growth}), but without noise one "
+    "that starts as large as this stays for good.",
+    verdicts.TOO_CLOSE: "the infection is on the edge ({r0}): its {growth} cannot be told from 0.",
 }
-_TONES = {
-    verdicts.PERSISTENCE: "persists",
-    verdicts.NOISE_PERSISTENCE: "persists",
-    verdicts.TOO_CLOSE: "edge",
-    None: "edge",
-}
+_PERSISTS = (verdicts.PERSISTENCE, verdicts.NOISE_PERSISTENCE)
+_DIES = (verdicts.EXTINCTION, verdicts.NOISE_EXTINCTION, verdicts.SINGLE_OUTBREAK, verdicts.CHANCE)
+
+#: Of the people at the start: with less than this left, nearly everyone has gone.
+_NEARLY_NOBODY = 0.2
+#: A wave has used up the susceptibles if it leaves less than this share of them.
+_DEPLETED = 0.7
 
 
 def verdict(case: Scenario, result: Thresholds, paths: Simulation) -> dict[str, Any]:
-    spec = case.spec
-    r0 = "R₀ is undefined" if result.r0 is None else f"R₀ = {number(result.r0)}"
-    numbers = [("R₀", number(result.r0))]
-    if spec.threshold.key != "r0":
-        published = number(result.published[spec.threshold.key])
-        numbers.append((f"Paper's {spec.threshold.symbol}", published))
-    for key, name, is_share in spec.headlines:
-        numbers.append((name, (percent if is_share else number)(result.published[key])))
-    if result.verdict is None:
-        sentence = "This model has no growth rate, so only its paths can say what happens."
-    elif result.growth_rate is None:
-        sentence = _by_chance(case, r0, paths)
-    else:
-        rate = number(result.growth_rate, signed=True)
-        growth = f"growth rate {rate} a {spec.time_unit}"
-        sentence = _SENTENCES[result.verdict].format(r0=r0, growth=growth)
-        numbers.append(("Growth rate", rate))
+    tone = (
+        "persists" if result.verdict in _PERSISTS else "dies" if result.verdict in _DIES else "edge"
+    )
+    if result.verdict == verdicts.CHANCE and paths.extinction.below[-1] <= 0.5:
+        tone = "edge"
     return {
         "title": (result.verdict or "no verdict").capitalize() + ".",
-        "tone": _TONES.get(result.verdict, "dies"),
-        "sentence": sentence,
-        "numbers": numbers,
+        "tone": tone,
+        "sentence": " ".join(filter(None, [_sentence(result, paths), _who_else(result, paths)])),
+        "numbers": list(_numbers(case, result)),
         "remarks": " ".join(_remarks(case, result, paths)),
     }
 
 
-def _by_chance(case: Scenario, r0: str, paths: Simulation) -> str:
-    reached, horizon = paths.extinction.reached, years(case.spec, case["horizon"])
-    if paths.median_wait is not None:
-        wait = f"half are within {years(case.spec, paths.median_wait)}"
+def _numbers(case: Scenario, result: Thresholds) -> Iterator[tuple[str, str]]:
+    threshold = case.spec.threshold
+    yield "R₀", number(result.r0)
+    if threshold.key != "r0":
+        yield f"Paper's {threshold.symbol}", number(result.published[threshold.key])
+    for key, name, is_share in case.spec.headlines:
+        yield name, (percent if is_share else number)(result.published[key])
+    if result.growth_rate is not None:
+        yield "Growth rate", number(result.growth_rate, signed=True)
+
+
+def _sentence(result: Thresholds, paths: Simulation) -> str:
+    spec = paths.scenario.spec
+    if result.verdict is None:
+        return "This model has no growth rate, so only its paths can say what happens."
+    r0 = "R₀ is undefined" if result.r0 is None else f"R₀ = {number(result.r0)}"
+    if result.growth_rate is None:
+        return _by_chance(r0, paths)
+    growth = f"growth rate {number(result.growth_rate, signed=True)} a {spec.time_unit}"
+    long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth)
+    contrast = None
+    if result.verdict in _PERSISTS:
+        contrast = _yet_it_falls(result, paths)
+    elif result.verdict in _DIES:
+        contrast = _yet_it_lingers(result, paths)
+    elif result.verdict == verdicts.DEPENDS_ON_START and paths.extinction.below[-1] > 0.5:
+        contrast = f"{_extinct(paths)}, because the noise pushes them over the edge"
+    if contrast is None:
+        return long_run[0].upper() + long_run[1:]
+    return f"In the long run, {long_run} But after {_horizon(paths)} {contrast}."
+
+
+def _horizon(paths: Simulation) -> str:
+    return duration(paths.scenario.spec, paths.scenario["horizon"])
+
+
+def _extinct(paths: Simulation) -> str:
+    share = paths.extinction.below[-1]
+    if share == 0:
+        return "no path is extinct"
+    return f"{'only ' if share <= 0.5 else ''}{percent(share)} of paths are extinct"
+
+
+def _yet_it_falls(result: Thresholds, paths: Simulation) -> str | None:
+    load, level = paths.series["load"], paths.scenario.sampling().level
+    start, without_noise = load.deterministic[0], load.deterministic
+    if paths.extinction.below[-1] > 0.5:
+        seen = _extinct(paths)
+    elif load.median[-1] <= start / 2:
+        seen = f"the median load is down by {percent(1 - load.median[-1] / start)}"
     else:
-        wait = "the typical wait is longer than that"
+        return None
+
+    if start == 0:
+        why = "nobody is infected at the start"
+    elif result.growth_rate_is_fragile:
+        why = "that rate rests on swings too rare for a run to see"
+    elif without_noise.max() <= level:
+        why = "it starts below the extinction level, and grows too slowly to pass it"
+    elif without_noise[-1] > max(start / 2, level):
+        why = "the noise keeps most paths low, between rare bursts"
+    elif result.verdict == verdicts.NOISE_PERSISTENCE:
+        why = "only spells of favourable noise keep it going"
+    elif (
+        paths.population
+        and paths.population.fewest_susceptible < _DEPLETED
+        and without_noise.argmax()
+    ):
+        why = "a first wave uses up the susceptibles, who return slowly"
+    else:
+        why = "the first cases end faster than new ones replace them, even without noise"
+    return f"{seen}, because {why}"
+
+
+def _yet_it_lingers(result: Thresholds, paths: Simulation) -> str | None:
+    if paths.extinction.below[-1] > 0.5:
+        return None
+    spec, load, rate = paths.scenario.spec, paths.series["load"], result.growth_rate or 0.0
+    level = paths.scenario.sampling().level
+    if result.verdict == verdicts.SINGLE_OUTBREAK:
+        why = "the outbreak has not yet run its course"
+    elif math.log(max(load.median[0], level) / level) > -rate * paths.time[-1]:
+        why = f"at that rate each halving takes {duration(spec, math.log(2) / -rate)}"
+    else:
+        why = "that rate holds only once cases are few, and some cases last longer"
+    return f"{_extinct(paths)}, because {why}"
+
+
+def _by_chance(r0: str, paths: Simulation) -> str:
+    spec, cases = paths.scenario.spec, paths.series["load"].median[-1]
+    if paths.extinction.below[-1] <= 0.5:
+        return (
+            f"{r0}. In the very long run, chance ends any infection among whole people. But after "
+            f"{_horizon(paths)} {_extinct(paths)}, because every case would have to end together, "
+            f"and a typical path has {max(cases, 1):,.0f}."
+        )
     return (
-        f"{r0}, but among so few people the infection always dies out in the end: "
-        f"{percent(reached[-1])} of paths are extinct within {horizon}, and {wait}."
+        f"{r0}, and among so few people the infection dies out in the end: {_extinct(paths)} "
+        f"after {_horizon(paths)}, and half are within {duration(spec, paths.median_wait or 0.0)}."
     )
+
+
+def _who_else(result: Thresholds, paths: Simulation) -> str | None:
+    """An infection that vanishes with its hosts has not been beaten."""
+    left, load = paths.population, paths.series["load"].median
+    has_fallen = (
+        result.verdict in _DIES or paths.extinction.below[-1] > 0.5 or load[-1] < load[0] / 2
+    )
+    if not (left and has_fallen and left.susceptible < _NEARLY_NOBODY and left.living < 0.5):
+        return None
+    who = "Nearly everyone vanishes" if left.living < _NEARLY_NOBODY else "Most people vanish"
+    return f"{who} too: the susceptibles fall by {percent(1 - left.susceptible)}."
 
 
 def _remarks(case: Scenario, result: Thresholds, paths: Simulation) -> Iterator[str]:
     spec, threshold = case.spec, case.spec.threshold
-    if paths.series["load"].deterministic[0] == 0:
-        yield "Nobody is infected at the start; the verdict is about what an outbreak would do."
+    if paths.series["load"].deterministic[0] == 0 and result.verdict is not None:
+        yield "With nobody infected, the verdict is about what an outbreak would do."
     if spec.noise_keys and not any(case[key] for key in spec.noise_keys):
         yield "Every noise intensity is 0 here."
-    if case.values.get("calculus") == "stratonovich":
-        yield (
-            "Stratonovich reading: R₀, the published threshold and the no-noise curve ignore it."
-        )
-    elif threshold.kind in ("bound", "guess") and result.verdict != verdicts.TOO_CLOSE:
+    if verdicts.IGNORES_STRATONOVICH in result.warnings:
+        yield verdicts.IGNORES_STRATONOVICH
+    elif threshold.kind in ("bound", "guess") and _can_judge_the_paper(result):
         value, dies = result.published[threshold.key], (result.growth_rate or 0) < 0
         if value is not None and (value < threshold.critical) != dies:
             loose = threshold.kind == "bound" and dies
@@ -85,3 +179,8 @@ def _remarks(case: Scenario, result: Thresholds, paths: Simulation) -> Iterator[
             )
     if caution := spec.presets[case.preset].caution:
         yield caution
+
+
+def _can_judge_the_paper(result: Thresholds) -> bool:
+    """Without bounds, the rate hangs on swings in the susceptibles that no formula is about."""
+    return result.verdict != verdicts.TOO_CLOSE and result.growth_rate_bounds is not None

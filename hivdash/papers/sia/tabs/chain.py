@@ -13,7 +13,7 @@ from hivdash.web.ui.components import Component, card, paragraph, row, table
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.panels import Canvas, extinction_figure
 from hivdash.web.ui.figures.parts import axis, bars, dots, figure, guide, line
-from hivdash.web.ui.words import number, percent, short, years
+from hivdash.web.ui.words import duration, number, percent, short
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.outcomes import against_exact
 from hivdash.web.workbench.tabs.tab import Tab
@@ -48,9 +48,9 @@ def master_equation(page: PageState) -> list[Component]:
         exact, extinct = solution.exact, against_exact(result, solution.exact)
         means.append(canvas.curve(exact.mean_infected, "Exact", palette.EXACT, "dash"))
         lead = paragraph(
-            f"Exactly: the chance of extinction within {years(case.spec, case['horizon'])} is "
+            f"Exactly: the chance of extinction within {duration(case.spec, case['horizon'])} is "
             f"{percent(exact.below[-1])}, and the mean wait is "
-            f"{years(case.spec, exact.mean_time)}.",
+            f"{duration(case.spec, exact.mean_time)}.",
             "lead",
         )
     mean = figure(
@@ -90,7 +90,7 @@ def quasi_stationary(page: PageState) -> list[Component]:
         lead = paragraph(
             f"While the infection lasts, {number(exact.quasi_stationary_mean_infected)} people are "
             "infected on average. From that state the mean wait for extinction is "
-            f"{years(case.spec, exact.quasi_stationary_mean_time or 0.0)}."
+            f"{duration(case.spec, exact.quasi_stationary_mean_time or 0.0)}."
             if case["start_infected"]
             else "Nobody is infected at the start, so the infection never lasts.",
             "lead",
@@ -120,7 +120,7 @@ def one_step(page: PageState) -> list[Component]:
     return [
         paragraph(
             f"From (s, i, a) = ({state}), in one step of Δt = {short(step)} years: a tenth of the "
-            "mean wait for the next event."
+            "mean wait for the next event, at the mean rates. Rate noise groups events into bursts."
             if total
             else f"From ({state}) nothing can happen.",
             "lead",
@@ -135,8 +135,9 @@ def one_step(page: PageState) -> list[Component]:
         ),
         paragraph(
             f"Early fade-out is {percent(result.early_extinction)}: the chance that the first "
-            "infections all end before an outbreak starts. Without rate noise, each case's line "
-            "ends with chance 1/R₀, or surely if R₀ is below 1."
+            "infections all end before an outbreak starts, if the population were large. Without "
+            "rate noise, each case's line ends with chance 1/R₀, or surely if R₀ is below 1. With "
+            "it, cases come and go in bursts, and the chance is solved from their own chain."
         ),
     ]
 

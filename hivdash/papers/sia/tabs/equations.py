@@ -9,7 +9,7 @@ from hivdash.web.ui.components import Component, card, paragraph, row, table
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.panels import Canvas, stage_figure
 from hivdash.web.ui.figures.parts import axis, bars, figure, guide, line
-from hivdash.web.ui.words import number, percent, years
+from hivdash.web.ui.words import duration, number, percent
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.tab import Tab
 
@@ -35,8 +35,9 @@ def moments(page: PageState) -> list[Component]:
         y = canvas.value_axis("People", 1.15 * max(series.mean.max(), series.sd.max()))
         cards.append(card(f"{stage.name} {stage.symbol}", figure(traces, canvas.time_axis(), y)))
     if off.any():
+        since = duration(case.spec, result.time[off.argmax()])
         state = (
-            f"The closure has broken down from {years(case.spec, result.time[off.argmax()])}: the "
+            f"The closure has broken down from {since}: the "
             f"equations are over {_CLOSURE_TOLERANCE:.0%} from the sample, or have no solution."
         )
     else:
@@ -87,7 +88,7 @@ def disease_free(page: PageState) -> list[Component]:
         f"scale {number(law.scale)}: mean {number(law.mean)}, variance {number(law.variance)}."
     )
     caption = (
-        f"{len(sample):,} paths without infection, after {years(case.spec, settling)}; the top "
+        f"{len(sample):,} paths without infection, after {duration(case.spec, settling)}; the top "
         f"{percent(0.03)} lie beyond the axis. Under Itô the variance is infinite once σ₁² ≥ 2μ."
     )
     drawn = figure(traces, axis("Susceptible people"), axis("Density"), bargap=0.05)
@@ -118,7 +119,8 @@ def endemic(page: PageState) -> list[Component]:
     return [
         paragraph(
             f"Without noise (S, I, A) settles at ({values}). The paper's small-noise conditions "
-            f"{verdict}; they are meant as sufficient for stability, not as necessary.",
+            f"{verdict}; they are for Itô noise, and are meant as sufficient for stability, not as "
+            "necessary.",
             "lead",
         ),
         table(header, rows, "Endemic state"),

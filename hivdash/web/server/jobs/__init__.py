@@ -53,7 +53,7 @@ KINDS: dict[str, Kind] = {}
 def kind(
     name: str, check: Callable[[Order], object], *, is_spare: bool = False
 ) -> Callable[[W], W]:
-    """Offer a function as a kind of job. It runs without the app, and returns what JSON can hold."""
+    """Offer a function as a kind of job. It runs without the app, and its result becomes JSON."""
 
     def register(work: W) -> W:
         KINDS[name] = Kind(work, check, is_spare)

@@ -1,4 +1,4 @@
-"""The panels that are drawn from a simulation."""
+"""The panels that are drawn from a simulation. They show prevalence if it has that."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hivdash.analysis.simulation import Simulation
+from hivdash.analysis.simulation import Measure, Simulation
+from hivdash.analysis.summaries import Series
 from hivdash.arrays import Cells, Floats
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.parts import (
@@ -31,6 +32,12 @@ Ghosts = Sequence[tuple[str, Simulation]]
 
 GHOST_DASHES = ("solid", "dashdot", "longdash")
 _JUMP_SYMBOLS = ("diamond", "triangle-up", "square")
+#: How far below its start a log axis of prevalence reaches.
+_PREVALENCE_DECADES = 3
+
+
+def _measure(result: Simulation) -> Measure:
+    return result.prevalence or result.load
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,13 @@ class Canvas:
     def level(self) -> float:
         return self.result.scenario.sampling().level
 
+    @property
+    def measure(self) -> Measure:
+        return _measure(self.result)
+
+    def series(self, stage: str | None) -> Series:
+        return self.result.series[stage] if stage else self.measure.series
+
     def time_axis(self) -> dict[str, Any]:
         return axis("Years", range=[0, float(self.years[-1])])
 
@@ -60,8 +74,8 @@ class Canvas:
     def band(self, low: Cells, high: Cells, name: str, opacity: float) -> Trace:
         return band(self.years, self.height(low), self.height(high), name, opacity)
 
-    def without_noise(self, stage: str = "load") -> Trace:
-        return self.curve(self.result.series[stage].deterministic, "No noise", palette.INK, "dash")
+    def without_noise(self, stage: str | None = None) -> Trace:
+        return self.curve(self.series(stage).deterministic, "No noise", palette.INK, "dash")
 
     def value_axis(self, title: str, top: float, bottom: float | None = None) -> dict[str, Any]:
         """Ends are rounded outwards, so that they seldom move."""
@@ -76,11 +90,23 @@ class Canvas:
         return log_axis(title, bottom, min(top, 1.5) if self.result.scenario.spec.is_share else top)
 
     def of_load(self, traces: list[Trace], top: float) -> Figure:
+        top = max(top, self.measure.series.deterministic.max())
+        if self.result.prevalence:
+            return figure([*traces, self.without_noise()], self.time_axis(), self._share_axis(top))
         ends = self.years[[0, -1]]
         level = [guide(ends, [self.level] * 2, "Extinct", palette.DIES)] if self.level else []
-        top = max(top, self.result.series["load"].deterministic.max())
         y = self.value_axis(self.result.scenario.spec.load_label, top)
         return figure([*traces, self.without_noise(), *level], self.time_axis(), y)
+
+    def _share_axis(self, top: float) -> dict[str, Any]:
+        title = "Prevalence: share of the living"
+        if not self.log:
+            return self.value_axis(title, min(top, 1.0)) | {
+                "tickformat": ".3~%",
+                "hoverformat": ".3~%",
+            }
+        start = self.measure.series.deterministic[0] or 1.0
+        return log_axis(title, 10 ** math.floor(math.log10(start) - _PREVALENCE_DECADES), 1.5)
 
     def ghosts(self, curves: Sequence[tuple[str, Cells]]) -> list[Trace]:
         return [
@@ -91,11 +117,12 @@ class Canvas:
 
 
 def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -> Figure:
-    canvas, first = Canvas(result, log), result.samples[0]
+    canvas, samples = Canvas(result, log), _measure(result).samples
+    first, pinned = samples[0], [(name, _measure(ghost).samples[0]) for name, ghost in ghosts]
     shape = "hv" if result.scenario.spec.counts_whole_people else "linear"
     traces = [
-        faint_lines(canvas.years, canvas.height(result.samples[1:]), "", shape=shape),
-        *canvas.ghosts([(name, ghost.samples[0]) for name, ghost in ghosts]),
+        faint_lines(canvas.years, canvas.height(samples[1:]), "", shape=shape),
+        *canvas.ghosts(pinned),
         canvas.curve(first, "One path", palette.SAMPLED, "solid", 2.2, shape=shape),
     ]
     for (channel, times), symbol in zip(result.jumps.items(), _JUMP_SYMBOLS, strict=False):
@@ -105,12 +132,12 @@ def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -
         when = times / result.scenario.spec.units_per_year
         name = f"{channel.capitalize()} shock"
         traces.append(dots(when, np.exp(at) if log else at, name, palette.INK, symbol, 7))
-    top = result.samples.max() if log else max(np.quantile(result.samples, 0.995), first.max())
-    return canvas.of_load(traces, max([top, *(ghost.samples[0].max() for _, ghost in ghosts)]))
+    top = samples.max() if log else max(np.quantile(samples, 0.995), first.max())
+    return canvas.of_load(traces, max([top, *(path.max() for _, path in pinned)]))
 
 
-def median_traces(canvas: Canvas, stage: str) -> list[Trace]:
-    series = canvas.result.series[stage]
+def median_traces(canvas: Canvas, stage: str | None = None) -> list[Trace]:
+    series = canvas.series(stage)
     return [
         canvas.band(series.q05, series.q95, "90%", 0.15),
         canvas.band(series.q25, series.q75, "50%", 0.3),
@@ -121,7 +148,7 @@ def median_traces(canvas: Canvas, stage: str) -> list[Trace]:
 def bands_figure(
     result: Simulation, ghosts: Ghosts = (), *, log: bool = True, mean: bool = False
 ) -> Figure:
-    canvas, load = Canvas(result, log), result.series["load"]
+    canvas, load = Canvas(result, log), _measure(result).series
     if mean:
         top = load.mean + load.sd
         traces = [
@@ -129,9 +156,9 @@ def bands_figure(
             canvas.curve(load.mean, "Mean", palette.SAMPLED, "solid", 2.5),
         ]
     else:
-        top, traces = load.q95, median_traces(canvas, "load")
+        top, traces = load.q95, median_traces(canvas)
     middles = [
-        (name, getattr(g.series["load"], "mean" if mean else "median")) for name, g in ghosts
+        (name, getattr(_measure(g).series, "mean" if mean else "median")) for name, g in ghosts
     ]
     highest = max([top.max(), *(values.max() for _, values in middles)])
     return canvas.of_load([*traces, *canvas.ghosts(middles)], highest)

@@ -168,9 +168,9 @@ def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[st
     if growth is None:
         names, known = np.where(r0 > 1, "can take off", "fades at once"), np.isfinite(r0)
     else:
-        names, known = verdicts(r0, growth), np.isfinite(growth)
+        names, known = verdicts(grid.fate, growth), np.isfinite(growth)
     threshold, notes = grid.case.spec.threshold, []
-    predicted = grid.closed_forms[threshold.key] > threshold.critical
+    predicted = grid.closed_form(threshold.key) > threshold.critical
     agrees = known if growth is None else predicted == (growth > 0)
     for name in np.unique(names[known]):
         region = known & (names == name)
@@ -210,23 +210,23 @@ def _axis(case: Scenario, span: Axis) -> dict[str, Any]:
 
 def map_figure(grid: Grid, colour: Colour, growth: Floats | None, *, signs_known: bool) -> Figure:
     """`growth` is NaN where its sign is not known yet, and None for a model without one."""
-    spec, closed = grid.case.spec, grid.closed_forms
+    spec, r0 = grid.case.spec, grid.closed_form("r0")
     threshold = spec.threshold
-    published = closed[threshold.key] - threshold.critical
+    published = grid.closed_form(threshold.key) - threshold.critical
     traces = [_fill(colour, [spec.by_key[span.key].name for span in grid.axes])]
     if growth is not None and signs_known:
-        sharp = threshold.kind == "sharp" and grid.case["calculus"] == "ito"
-        if threshold.key != "r0" and not sharp:
-            traces += _disagreement(grid, published, growth)
+        # A paper's formula is about Itô noise, and about a steady supply of susceptibles.
+        if threshold.kind in ("bound", "guess") and grid.case["calculus"] == "ito":
+            traces += _disagreement(grid, published, np.where(grid.bounds.hold, growth, np.nan))
         traces += _boundary(grid, growth, "Growth = 0", palette.INK, "solid", 2.5)
-    traces += _boundary(grid, closed["r0"] - 1, "R₀ = 1", palette.INK, "dash", 1.5)
+    traces += _boundary(grid, r0 - 1, "R₀ = 1", palette.INK, "dash", 1.5)
     if threshold.key != "r0":
         name = f"{threshold.symbol} = {threshold.critical:g}"
         traces += _boundary(grid, published, name, palette.PUBLISHED, "dot", 3)
     drawn = figure(
         traces,
         *(_axis(grid.case, span) for span in grid.axes),
-        annotations=_region_names(grid, closed["r0"], growth),
+        annotations=_region_names(grid, r0, growth),
     )
     drawn["layout"]["margin"]["r"] = 70
     return drawn

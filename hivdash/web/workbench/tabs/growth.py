@@ -6,7 +6,7 @@ import numpy as np
 from dash import html
 
 from hivdash.analysis import scans
-from hivdash.analysis.sweeps import slider_span
+from hivdash.analysis.sweeps import Sweep, slider_span
 from hivdash.arrays import Floats
 from hivdash.scenarios import Scenario
 from hivdash.systems.base import term_name
@@ -33,6 +33,21 @@ def waterfall(steps: dict[str, float], total: str, title: str) -> Figure:
     )
 
 
+def _caveats(case: Scenario) -> list[Component]:
+    """Where the published threshold and the growth rate are not about the same thing."""
+    symbol, found = case.spec.threshold.symbol, []
+    if case.spec.threshold.key == "r0":
+        return []
+    if case.values.get("calculus") == "stratonovich":
+        found.append(f"{symbol} is for Itô noise only, so it says nothing about this reading.")
+    if services.thresholds_of(case).growth_rate_bounds is None:
+        found.append(
+            f"Here the growth rate also averages over swings in the susceptibles, which {symbol} "
+            "leaves out and a run may never see. A difference is no fault of the paper's."
+        )
+    return [paragraph(text, "note") for text in found]
+
+
 def noise_scan(page: PageState) -> list[Component]:
     case, scan = page.case, scans.noise_scan(page.case)
     threshold, here = case.spec.threshold, case["noise_scale"]
@@ -41,7 +56,7 @@ def noise_scan(page: PageState) -> list[Component]:
         ends = np.nanmin([level, *values]), np.nanmax([level, *values])
         marks = [
             (threshold.symbol, scan.published_critical, palette.PUBLISHED),
-            ("The truth", scan.true_critical, palette.INK),
+            ("The growth rate", scan.true_critical, palette.INK),
         ]
         traces = [
             guide(scan.scale[[0, -1]], [level] * 2),
@@ -73,6 +88,7 @@ def noise_scan(page: PageState) -> list[Component]:
     unit = f"Growth rate a {case.spec.time_unit}"
     return [
         paragraph(f"{theirs}; {ours}.", "lead"),
+        *_caveats(case),
         row(
             card(
                 f"The published threshold, {threshold.symbol}",
@@ -102,7 +118,7 @@ def growth_terms(page: PageState) -> list[Component]:
         if bounds := result.growth_rate_bounds:
             text += f" Closed bounds put it between {number(bounds[0])} and {number(bounds[1])}."
     drawn = waterfall(steps, "Growth rate", f"Growth rate a {page.case.spec.time_unit}")
-    caption = "Each bar starts where the one above ends. Itô noise and shocks can only subtract."
+    caption = "Each bar starts where the one above ends. Blue lowers the rate; orange raises it."
     return [paragraph(text, "lead"), card("Where the growth goes", drawn, caption)]
 
 
@@ -129,6 +145,13 @@ def sensitivity(page: PageState) -> list[Component]:
     return [paragraph(text), row(*charts)]
 
 
+def _may_not_last(case: Scenario, key: str, crossings: list[scans.Crossing]) -> bool:
+    """Whether, beside a flip, the fate of a small outbreak is not that of the infection."""
+    sides = np.outer([each.value for each in crossings], [0.99, 1.01]).ravel()
+    invades, lasts = Sweep(case, {key: sides}).fate
+    return bool((invades != lasts).any())
+
+
 def what_it_takes(page: PageState) -> list[Component]:
     case, spec = page.case, page.case.spec
     key = page.chosen("flip")
@@ -137,9 +160,8 @@ def what_it_takes(page: PageState) -> list[Component]:
     def answer(title: str, scenario: Scenario, crossings: list[scans.Crossing]) -> list[Component]:
         if not crossings:
             return [title, f"No flip from {short(low)} to {short(high)}", ""]
-        grows, dies = (
-            ("persists", "dies out") if spec.has_growth_rate else ("can take off", "fades")
-        )
+        is_lasting = spec.has_growth_rate and not _may_not_last(scenario, key, crossings)
+        grows, dies = ("persists", "dies out") if is_lasting else ("can take off", "fades")
         found = "; ".join(
             f"{grows if each.persists_above else dies} above {number(each.value, 4)}"
             for each in crossings
@@ -163,6 +185,7 @@ def what_it_takes(page: PageState) -> list[Component]:
             "lead",
         ),
         table(["Reading", "The infection", "Set the sliders"], rows, "Where the verdict flips"),
+        *_caveats(case),
     ]
 
 
@@ -178,10 +201,11 @@ def calculus(page: PageState) -> list[Component]:
         )
 
     why = (
-        "The same equation has two readings. Itô noise cannot see ahead, so it leaves the mean "
-        "alone, and because a rise and an equal fall do not cancel, the typical path loses σ²/2 a "
-        f"{page.case.spec.time_unit}. Stratonovich noise is the limit of smooth swings, which "
-        "gives that σ²/2 back. Which reading fits is a modelling choice; the papers use Itô."
+        "The same equation has two readings. Itô noise cannot see ahead, so it adds nothing on "
+        "average, and because a rise and an equal fall do not cancel, a lone stage loses σ²/2 a "
+        f"{page.case.spec.time_unit} on its typical path. Stratonovich noise is the limit of "
+        "smooth swings, which gives that σ²/2 back. Which reading fits is a modelling choice; the "
+        "papers use Itô."
     )
     return [paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
 

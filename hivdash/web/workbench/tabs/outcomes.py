@@ -9,7 +9,7 @@ from hivdash.web.ui.components import Component, card, paragraph, row
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.panels import Canvas, extinction_figure, stage_figure
 from hivdash.web.ui.figures.parts import Figure, axis, bars, figure, line, share_axis
-from hivdash.web.ui.words import percent, years
+from hivdash.web.ui.words import duration, percent
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.tab import Tab
 
@@ -33,7 +33,7 @@ def stages(page: PageState) -> list[Component]:
 def waiting(page: PageState) -> list[Component]:
     case, result = page.case, services.simulation(page.case)
     canvas, reached = Canvas(result, log=False), result.extinction.reached
-    alive, horizon = 1 - reached[-1], years(case.spec, case["horizon"])
+    alive, horizon = 1 - reached[-1], duration(case.spec, case["horizon"])
     edges = canvas.years[:: (len(reached) - 1) // _BINS]
     shares = np.diff(np.append(0.0, reached[:: (len(reached) - 1) // _BINS][1:]))
     width = float(edges[1])
@@ -56,10 +56,10 @@ def waiting(page: PageState) -> list[Component]:
     survival = [canvas.curve(1 - reached, "", palette.PERSISTS, "solid", 2.5)]
 
     if result.median_wait is not None:
-        median = f"The median wait is {years(case.spec, result.median_wait)}."
+        median = f"The median wait is {duration(case.spec, result.median_wait)}."
     else:
         median = "The median wait is longer than the horizon."
-    mean = years(case.spec, float(np.trapezoid(1 - reached, result.time)))
+    mean = duration(case.spec, result.waits.mean)
     average = f"The mean wait is {'at least ' if alive else ''}{mean}."
     count = f"{round(alive * case['paths']):,} of {case['paths']:,} paths ({percent(alive)})"
     return [
