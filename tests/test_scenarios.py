@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hivdash
-from hivdash.scenarios.links import link
+from hivdash.scenarios.links import Link, Pin, link
 from hivdash.web.workbench.addresses import page_state
 
 
@@ -63,6 +63,14 @@ def test_links_and_files_keep_every_digit(sigma, seed):
     case = hivdash.scenario("sia", "fading", sigma_aids=sigma, seed=seed)
     assert page_state("sia", link(case).partition("?")[2]).case == case
     assert hivdash.scenarios.from_json(case.to_json().encode()) == case
+
+
+def test_a_pins_name_may_have_forty_characters_and_no_more():
+    case = hivdash.scenario("sia")
+    longest, too_long = (Link(case, pins=(Pin("é" * count, case),)) for count in (40, 41))
+    assert page_state("sia", longest.query()).pins == longest.pins
+    with pytest.raises(hivdash.InputError, match="at most 40 characters"):
+        page_state("sia", too_long.query())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -118,6 +118,14 @@ def test_sensitivity_is_ranked_and_matches_the_closed_form():
     assert by_key["alpha"].growth_rate == 0 and effects[0].key in ("noise_scale", "sigma_infected")
 
 
+def test_sensitivity_lowers_a_chance_that_cannot_rise_and_says_so():
+    """R0 = v(1 - ξ)/(μ[1 - (1 - ξ)(1 - p_flush)]), and the bracket falls from 1 to 0.96."""
+    case = hivdash.scenario("pwid", p_flush=1)
+    by_key = {each.key: each for each in scans.sensitivity(case)}
+    assert (by_key["p_flush"].change, by_key["bleaching"].change) == (-0.1, 0.1)
+    assert by_key["p_flush"].r0 == pytest.approx(0.00143 * 0.4 / case["mu"] * (1 / 0.96 - 1))
+
+
 def test_a_parameter_that_cannot_flip_the_verdict_has_no_flip():
     assert scans.flips(hivdash.scenario("fbm"), "sigma_death") == []
     assert scans.flips(hivdash.scenario("chain"), "tau")[0].value == pytest.approx(0.04)

@@ -299,6 +299,14 @@ def test_a_gap_in_a_series_without_times_is_kept(gap):
         table.even_series(1)
 
 
+def test_a_twelve_hour_clock_starts_at_midnight_and_turns_at_noon():
+    clocks = ["12:30 AM", "1:30 AM", "11:30 AM", "12:30 PM", "1:30 pm", "11:30 PM"]
+    hours = np.array([0, 1, 11, 12, 13, 23])
+    table = read("time,x\n" + "".join(f"2016-01-05 {clock},1\n" for clock in clocks))
+    assert [row[0] for row in table.cells()[1:]] == [f"2016-01-05T{h:02}:30:00" for h in hours]
+    np.testing.assert_allclose(table.years, hours / 24 / 365.25, atol=1e-9)
+
+
 def test_an_uneven_series_is_refused_for_noise():
     with pytest.raises(hivdash.InputError, match=r"Row 5: '2005' comes 2 after"):
         read("year,x\n2001,1\n2002,2\n2003,3\n2005,4\n").even_series(None)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 
 import hivdash
 from hivdash.analysis import scans
@@ -125,6 +126,15 @@ def test_sia_moments_laws_and_equilibrium():
     assert three_stages.disease_free_law(case.replace(sigma_susceptible=0.25)).variance == np.inf
 
 
+def test_the_disease_free_law_under_stratonovich_has_the_moments_of_its_equation():
+    """In Itô form dS = [Λ - (μ - σ²/2)S] dt + σS dW, where E[S] and E[S²] must stand still."""
+    recruitment, mu, variance = 10, 0.02, 0.1**2
+    mean = recruitment / (mu - variance / 2)
+    square = recruitment * mean / (mu - variance)
+    law = three_stages.disease_free_law(hivdash.scenario("sia", calculus="stratonovich"))
+    assert (law.mean, law.variance) == approx((mean, square - mean**2))
+
+
 def test_closed_moments_are_exact_without_infection():
     case = hivdash.scenario("sia", start_infected=0)
     closed = three_stages.closed_moments(case, np.linspace(0, 1500, 4))
@@ -172,6 +182,28 @@ def test_pwid_needles_settle_where_the_paper_says():
     system = hivdash.scenario("pwid", "example-10").system()
     people, needles = system.with_needles(np.linspace(0, 1e5, 11))[-1]
     assert (people, needles) == approx((0.4924476, 0.4 * (1 - 1 / 2.386057)), abs=1e-6)
+
+
+def test_pwid_settles_where_single_uses_of_a_needle_balance():
+    """From what each chance means. The paper's examples leave three of them at 0."""
+    case = hivdash.scenario(
+        "pwid", "example-10", bleaching=0.4, p_flush=0.25, p_stays_clean=0.1, p_left_clean=0.3,
+        p_aware=0.2, visits_aware=0.05, noise_scale=0, paths=1,
+    )  # fmt: skip
+    p = case.numbers()
+    visits = (1 - p.p_aware) * p.visits_unaware + p.p_aware * p.visits_aware
+
+    def net_infections(share):
+        with_hiv, without = share * visits, (1 - share) * p.visits_unaware
+        unbleached = 1 - p.bleaching
+        infected = with_hiv * unbleached * (1 - p.p_stays_clean)
+        cleared = with_hiv * (1 - unbleached * (1 - p.p_left_clean))
+        cleared += without * (1 - unbleached * (1 - p.p_flush))
+        return without * p.p_infect * infected / (infected + cleared) - p.mu * share
+
+    level = brentq(net_infections, 0.01, 0.99)
+    assert hivdash.thresholds(case).oscillation_level == approx(level)
+    assert hivdash.simulate(case).series["load"].deterministic[-1] == approx(level)
 
 
 def test_enough_bleaching_is_past_the_last_flip():

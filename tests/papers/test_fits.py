@@ -103,6 +103,17 @@ def test_an_ordinary_ornstein_uhlenbeck_process_from_numpy_has_no_memory():
         assert abs(getattr(fou, name) - truth) < high - low
 
 
+def test_spectra_are_in_the_series_own_units():
+    """White noise of variance s² at spacing Δ has the density s²Δ/2π, up to the frequency π/Δ."""
+    count, sd, spacing = 4000, 3, 0.1
+    spectra = hivdash.fit_noise(np.random.default_rng(3).normal(7, sd, count), spacing).spectra
+    assert spectra.frequency[-1] == approx(np.pi / spacing * (1 - 2 / count))
+    # A sample variance's relative error, with its own variance raised by 15% by the taper.
+    error = np.sqrt(1.15 * 2 / count)
+    for density in (spectra.periodogram, spectra.fou, spectra.fgn):
+        assert density.mean() == approx(sd**2 * spacing / (2 * np.pi), rel=4 * error)
+
+
 def test_fractional_gaussian_noise_is_recognised():
     fits = [
         hivdash.fit_noise(row, 1) for row in driving_noise(hivdash.scenario("fbm", hurst=0.8), 663)

@@ -34,6 +34,22 @@ def test_needle_paths_follow_the_backward_equation(preset, values):
     assert_share(result.extinction.reached, result.exact.reached, slack=0.002)
 
 
+def test_touches_of_a_high_level_follow_the_reflection_principle():
+    """With τ = σ = 4ρ and no drift, ln(π)/4 - ln(1 - π) is v̄ times a Brownian motion.
+
+    At π = ½ the log-odds swing 2.5 times less than near 0, and the bridge must allow for that.
+    """
+    case = hivdash.scenario(
+        "pwid", bleaching=0, p_flush=0.25, p_infect=0, mu=1e-15, sigma_infection=0.005,
+        calculus="stratonovich", start_prevalence=0.55, extinction_level=0.5, horizon=20_000,
+        paths=PATHS,
+    )  # fmt: skip
+    result = hivdash.simulate(case, stages=False)
+    distance = np.log(0.55 / 0.5) / 4 - np.log(0.45 / 0.5)
+    exact = 2 * stats.norm.sf(distance / (0.005 * np.sqrt(result.time[1:])))
+    assert_share(result.extinction.reached[1:], exact)
+
+
 def test_the_mean_time_is_the_area_above_the_exact_curve():
     for noise in (0.07, 0.002, 0):
         case = hivdash.scenario("pwid", bleaching=0.8, sigma_infection=noise, paths=1)

@@ -1,3 +1,5 @@
+from urllib.parse import quote
+
 import numpy as np
 import pytest
 
@@ -51,6 +53,12 @@ def test_a_draft_shows_the_same_paths_as_the_final_frame(client):
     draft, final = (frame(client, "levy", "noise_scale=0.3", kind) for kind in ("draft", "final"))
     assert draft["figures"]["paths"] == final["figures"]["paths"]
     assert draft["figures"]["bands"] != final["figures"]["bands"]
+
+
+def test_a_pins_name_is_not_markup_on_the_map_or_in_any_panel(client):
+    answer = frame(client, "sia", "pin=" + quote("name=" + quote("<b>A</b> & B")))
+    for traces in (answer["marks"], *(each["data"] for each in answer["figures"].values())):
+        assert "&lt;b&gt;A&lt;/b&gt; &amp; B" in [trace["name"] for trace in traces]
 
 
 def test_the_map_is_sent_only_when_more_than_its_marker_changed(client):
