@@ -44,8 +44,8 @@ class Thresholds:
         growth_rate_terms: What the growth rate is made of, by name. The terms add up to it.
         verdict: The outcome in words: "extinction", "noise-induced extinction", "persistence",
             "noise-induced persistence", "single outbreak", "depends on the start", "too close to
-            call" or "chance extinction". It is None for a model
-            that has neither a growth rate nor whole people.
+            call" or "chance extinction". It is None for a model that has neither a growth rate
+            nor whole people.
         published: The quantities that the model's paper defines, by key. Each can be read as an
             attribute too.
         warnings: Sentences that say what to know before trusting the result.

@@ -18,7 +18,8 @@ def test_closed_forms_along_any_axis_are_those_of_single_scenarios(model):
         sweep = Sweep(case, {key: Axis(key, *slider_span(case, key)[:2], 3).points(case)})
         for index in np.flatnonzero(sweep.valid):
             single = hivdash.thresholds(sweep.at((index,)), effort=0.01).to_dict()
-            swept = sweep.closed_keys | {"growth_rate_deterministic": sweep.deterministic_growth}
+            swept = {name: sweep.closed_form(name) for name in sweep.closed_keys}
+            swept["growth_rate_deterministic"] = sweep.deterministic_growth
             for name, values in swept.items():
                 expected = np.array(single[name], float)
                 np.testing.assert_allclose(values[index], expected, 1e-9, 1e-12, err_msg=key)

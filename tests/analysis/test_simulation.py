@@ -72,7 +72,7 @@ def test_summaries_are_numpys_on_the_same_paths():
 
 def test_summaries_of_whole_people_are_numpys_too():
     case = hivdash.scenario("chain", paths=778)
-    result, heads = hivdash.simulate(case), prepare(case)[1].draw(range(778))
+    result, heads = hivdash.simulate(case), prepare(case)[1].draw(range(778)).counts
     for name, column in [("susceptible", 0), ("aids", 2), ("load", 1)]:
         series, values = result.series[name], heads[:, :, column]
         np.testing.assert_allclose(quantiles(series), np.quantile(values, LEVELS, axis=0))
@@ -131,3 +131,21 @@ def test_an_overflow_is_reported(model, values):
 def test_too_much_work_is_refused_before_it_starts(model, values):
     with pytest.raises(hivdash.InputError, match="limit"):
         prepare(hivdash.scenario(model, **values))
+
+
+@pytest.mark.parametrize(
+    ("model", "preset", "horizons"),
+    [("levy", "pakistan", (12, 400)), ("chain", "noisy-village", (100, 4000))],
+)
+def test_the_median_wait_does_not_depend_on_the_output_times(model, preset, horizons):
+    cases = [hivdash.scenario(model, preset, horizon=each, paths=2048) for each in horizons]
+    short, long = (hivdash.simulate(case, stages=False).median_wait for case in cases)
+    assert long == pytest.approx(short, rel=0.1)
+
+
+def test_prevalence_is_the_load_over_everyone_alive():
+    case = hivdash.scenario("sia", "noise-induced", paths=201, horizon=20)
+    result, ends = hivdash.simulate(case, prevalence=True), final_states(case, stages=True)
+    shares = ends[-1] / ends[:-1].sum(axis=0)
+    assert result.prevalence.series.median[-1] == pytest.approx(np.median(shares), rel=1e-5)
+    np.testing.assert_allclose(result.prevalence.samples[:, -1], shares[:20], 1e-5)

@@ -146,7 +146,7 @@ def test_chain_thresholds():
     squares = np.array([2 * 0.3 / 25, 2 * 0.1, 3 * 0.02, 0.32]) ** 2
     costs = {"59": squares[1], "60": squares.sum(), "64": squares[:3].sum()}
     assert result.r0_stochastic_variants == approx({k: 2.5 - v / 0.24 for k, v in costs.items()})
-    assert (result.early_extinction, result.growth_rate) == (approx(0.16), None)
+    assert (of("chain").early_extinction, result.growth_rate) == (approx(0.16), None)
     assert three_stages.endemic_state(hivdash.scenario("chain"))[1] == approx(3.64, abs=0.005)
     rates = hivdash.scenario("chain").system().event_rates()
     assert rates == approx([0.5, 0.3 * 23 * 2 / 25, 0.2, 0.46, 0.04, 0])

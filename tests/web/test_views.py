@@ -87,3 +87,9 @@ def test_paths_alive_at_the_horizon_are_counted_as_such():
     traces = by_name(show("chain", "tab=time-to-extinction")[1][0])
     ended, alive = (unpacked(trace["y"]).sum() for trace in traces.values())
     assert ended + alive == pytest.approx(1) and alive == pytest.approx(0.2996, abs=0.06)
+
+
+def test_the_ito_bound_proves_nothing_under_stratonovich():
+    assert "proves extinction" in show("levy", "tab=terms")[0]
+    text, _ = show("levy", "tab=terms&calculus=stratonovich")
+    assert "proves" not in text and "for Itô noise only" in text
