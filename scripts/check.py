@@ -15,6 +15,7 @@ SYSTEM = {
     "chromium": ["chromium", "chromium-browser", "google-chrome"],
     "chromium-driver": ["chromedriver"],
     "redis-server": ["redis-server"],
+    "firefox-esr": ["firefox-esr", "firefox"],
     "git": ["git"],
 }
 
@@ -23,11 +24,17 @@ def missing():
     return [name for name, programs in SYSTEM.items() if not any(map(shutil.which, programs))]
 
 
-def install_system_packages():
-    if missing() and shutil.which("apt-get"):
+def apt_install(packages):
+    if shutil.which("apt-get"):
         apt = [*([] if os.geteuid() == 0 else ["sudo"]), "env", "DEBIAN_FRONTEND=noninteractive"]
         subprocess.call([*apt, "apt-get", "update", "-qq"])
-        subprocess.call([*apt, "apt-get", "install", "-y", "-qq", "fonts-dejavu-core", *missing()])
+        install = [*apt, "apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        subprocess.call([*install, *packages])
+
+
+def install_system_packages():
+    if missing():
+        apt_install(["fonts-dejavu-core", "fonts-liberation", *missing()])
     if missing():
         message = f"Not on PATH: {', '.join(missing())}."
         if os.environ.get("CI") == "true":
@@ -35,8 +42,15 @@ def install_system_packages():
         print(f"{message} Install them; until then the tests that need them are skipped.")
 
 
+def install_node():
+    """Debian's, where there is no other to be had. scripts/check_script.py checks its version."""
+    if not any(map(shutil.which, ["node", "micromamba"])):
+        apt_install(["nodejs", "npm"])
+
+
 def main():
     install_system_packages()
+    install_node()
     python = ready("[test]")
     for command in (
         [python, "-m", "ruff", "check", "."],

@@ -10,10 +10,10 @@ function show(children) {
   setProps("fit-results", { children });
 }
 
-  const order = () => ({
-    start: one("input[id=fit-start]").value,
-    table: window.dash_component_api.getLayout("series-table").props.data,
-  });
+const order = () => ({
+  start: one("input[id=fit-start]").value,
+  table: window.dash_component_api.getLayout("series-table").props.data,
+});
 
 /** @param {HTMLElement} place */
 export function adoptFit(place) {

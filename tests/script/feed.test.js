@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { Feed } from "../../assets/js/feed.js";
-import { stalled, until } from "./support.js";
+import { promised, stalled, until } from "./support.js";
 
 /** A feed whose requests stay in flight until the test answers them. */
 function feedOf(whileReceiving = () => {}) {
@@ -67,7 +67,7 @@ test("a drag keeps one request in flight, and then sends only its newest wish", 
 });
 
 test("the next request waits until the last reply is drawn", async () => {
-  const drawing = Promise.withResolvers();
+  const drawing = promised();
   const { feed, asked, received, inFlight, answer } = feedOf(() => drawing.promise);
   feed.want({ query: "a" });
   await inFlight();

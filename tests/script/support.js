@@ -14,3 +14,10 @@ export async function until(condition) {
 
 /** Resolves once every promise chain has gone as far as it can, to show that nothing more comes. */
 export const stalled = () => nextTurn();
+
+/** A promise with its own `resolve`. Node 20 lacks `Promise.withResolvers`. */
+export function promised() {
+  const parts = {};
+  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
+  return parts;
+}
