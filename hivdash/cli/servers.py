@@ -84,5 +84,8 @@ def worker(_options: Namespace) -> None:
 
 
 def compile_kernels(_options: Namespace) -> None:
-    """Compile the simulation kernels now, as when building an image."""
+    """Compile the simulation kernels and compute the audit now, as when building an image."""
+    from hivdash.web.server import kept_audit
+
     warm_kernels()
+    kept_audit.recall_or_compute()

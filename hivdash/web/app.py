@@ -57,7 +57,7 @@ class _Site(Dash):
 
 
 def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -> Dash:
-    """The kernels are ready when this returns. The default presets follow within a second."""
+    """The kernels are ready when this returns. The showcases and the audit follow."""
     settings = settings or Settings.from_environment()
     log_to_stderr()
     warm_kernels()
@@ -130,6 +130,8 @@ def _index(settings: Settings) -> str:
 
 def _warm_presets(server: Flask) -> None:
     with server.app_context():
-        for name in all_models():
+        for name, spec in all_models().items():
             with contextlib.suppress(BusyError, InputError):  # Visitors and limits come first.
-                frame(PageState(scenario(name)))
+                frame(PageState(scenario(name, spec.showcase)))
+        with contextlib.suppress(BusyError):
+            audit.findings()
