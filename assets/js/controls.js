@@ -1,60 +1,40 @@
-// A native box and slider for each parameter: quick, and usable from a keyboard or a screen reader.
-import { dataOf, make, maybe, maybeAround, one } from "./dom.js";
+// A native box and slider for one parameter: quick, and usable from a keyboard or a screen reader.
+/** @import { Scale } from "./scales.js" */
+import { make, message, rich } from "./dom.js";
+import { linearScale, logScale, rounded } from "./scales.js";
+import { guardAgainstScrolling } from "./touch.js";
+import { hasTwoReadings, readTyped } from "./typed.js";
 
-const LOG_STEPS = 300;
-/** Significant digits of a value from a log slider. */
-const LOG_DIGITS = 3;
-/** A linear slider's step is the largest power of ten that gives it this many. */
-const LEAST_LINEAR_STEPS = 40;
-/** Both absorb binary rounding, by which 3 * 0.1 is a little more than 0.3. */
-const ROUNDING_SLACK = 1e-9;
-const EXACT_DIGITS = 12;
 /** Significant digits of a preset's value, in its box. */
 const SHOWN_DIGITS = 6;
 const MOST_CHARACTERS = 40;
-
-/**
- * Between a slider's position, its place, and a parameter's value.
- * @typedef {object} Scale
- * @property {number} min
- * @property {number} max
- * @property {number} step
- * @property {(place: number) => number} value
- * @property {(value: number) => number} place
- */
 
 /**
  * Is told of every move. `held` says that the slider is still held.
  * @typedef {(text: string, held: boolean) => void} OnChange
  */
 
-/** @param {number} number @param {number} digits */
-const rounded = (number, digits) => Number(number.toPrecision(digits));
+/** @param {Parameter} parameter */
+function labelOf({ key, name, symbol, unit, slider, assumed }) {
+  const label = make(
+    "label",
+    { htmlFor: `field-${key}` },
+    `${name} `,
+    make("i", {}, ...rich(symbol)),
+  );
+  if (unit && !slider) label.append(" ", make("small", {}, unit));
+  const tag = { className: "tag", title: "Not given by the paper" };
+  if (assumed) label.append(" ", make("span", tag, "assumed"));
+  return label;
+}
 
-/** @type {(low: number, high: number, whole: boolean) => Scale} */
-const logScale = (low, high, whole) => {
-  const span = Math.log(high / low);
-  return {
-    min: 0,
-    max: LOG_STEPS,
-    step: 1,
-    value(place) {
-      const value = rounded(low * Math.exp((span * place) / LOG_STEPS), LOG_DIGITS);
-      return whole ? Math.round(value) : value;
-    },
-    place: (value) => (LOG_STEPS * Math.log(Math.max(value, low) / low)) / span,
-  };
-};
-
-/** @type {(low: number, high: number, whole: boolean) => Scale} */
-const linearScale = (low, high, whole) => {
-  const widestStep = (high - low) / LEAST_LINEAR_STEPS;
-  const step = whole ? 1 : 10 ** Math.floor(Math.log10(widestStep));
-  // A slider counts its steps from its minimum, so that must be a round number too.
-  const firstStep = Math.ceil(low / step - ROUNDING_SLACK);
-  const min = rounded(firstStep * step, EXACT_DIGITS);
-  return { min, max: high, step, value: (place) => place, place: (value) => value };
-};
+/** @param {Parameter} parameter */
+function fieldOf({ key, choices }) {
+  const id = `field-${key}`;
+  const options = choices.map(([value, text]) => new Option(text, value));
+  if (options.length) return make("select", { id }, ...options);
+  return make("input", { id, type: "text", autocomplete: "off", maxLength: MOST_CHARACTERS });
+}
 
 export class Control {
   /** @type {{ input: HTMLInputElement, scale: Scale } | null} */
@@ -63,32 +43,25 @@ export class Control {
   text = null;
   /** The value as the box has it. */
   display = "";
+  changed = false;
   /** True while a move of this control's own slider is passed on. */
   reporting = false;
+  /** @type {HTMLElement | null} */
+  error = null;
 
-  /** @param {HTMLElement} wrapper @param {Parameter} parameter @param {OnChange} change */
-  constructor(wrapper, parameter, change) {
-    this.wrapper = wrapper;
+  /** @param {Parameter} parameter @param {OnChange} change */
+  constructor(parameter, change) {
+    const { key, slider, log, whole, help } = parameter;
     this.parameter = parameter;
-    this.key = dataOf(wrapper, "key");
-    this.field = maybe("select", wrapper) ?? this.addBox();
-    this.field.addEventListener("change", () => change(this.field.value.trim(), false));
-    if (parameter.slider) {
-      const scaleOf = parameter.log ? logScale : linearScale;
-      this.addSlider(scaleOf(...parameter.slider, parameter.whole), change);
-    }
-  }
-
-  addBox() {
-    const box = make("input", {
-      id: `field-${this.key}`,
-      type: "text",
-      autocomplete: "off",
-      maxLength: MOST_CHARACTERS,
-    });
-    box.setAttribute("aria-describedby", `help-${this.key}`);
-    one(".box", this.wrapper).append(box);
-    return box;
+    this.field = fieldOf(parameter);
+    this.field.setAttribute("aria-describedby", `help-${key}`);
+    this.field.addEventListener("change", () =>
+      change(readTyped(this.field.value, parameter), false),
+    );
+    this.element = make("div", { className: "control" }, labelOf(parameter), this.field);
+    this.element.dataset.key = key;
+    if (slider) this.addSlider((log ? logScale : linearScale)(...slider, whole), change);
+    this.element.append(make("p", { id: `help-${key}`, className: "help" }, help));
   }
 
   /** @param {Scale} scale @param {OnChange} change */
@@ -103,7 +76,7 @@ export class Control {
     });
     input.ariaValueMin = input.min;
     input.ariaValueMax = input.max;
-    input.setAttribute("aria-describedby", `help-${this.key}`);
+    input.setAttribute("aria-describedby", `help-${this.parameter.key}`);
     /** @param {boolean} held */
     const report = (held) => {
       // Several positions can round to one whole number, so the thumb is left where it was put.
@@ -111,9 +84,12 @@ export class Control {
       change(String(scale.value(input.valueAsNumber)), held);
       this.reporting = false;
     };
+    guardAgainstScrolling(input);
     input.addEventListener("input", () => report(true));
     input.addEventListener("change", () => report(false));
-    one(".rail", this.wrapper).append(input);
+    const { unit } = this.parameter;
+    const beside = unit ? [make("small", {}, unit)] : [];
+    this.element.append(make("div", { className: "track" }, input, ...beside));
     this.slider = { input, scale };
   }
 
@@ -123,14 +99,16 @@ export class Control {
    * @param {boolean} changed
    */
   show(text, changed) {
-    if (text === this.text && !this.reporting && this.field.value === this.display) return;
+    this.element.classList.toggle("changed", changed);
+    const isSame = text === this.text && changed === this.changed;
+    this.changed = changed;
+    if (isSame && !this.reporting && this.field.value === this.display) return;
     const number = text === "" ? NaN : Number(text);
     const shorten = !changed && Number.isFinite(number);
     this.text = text;
     this.display = shorten ? String(rounded(number, SHOWN_DIGITS)) : text;
     this.field.value = this.display;
     this.field.title = text;
-    this.wrapper.classList.toggle("changed", changed);
     if (!this.slider || !Number.isFinite(number)) return;
     const { input, scale } = this.slider;
     if (!this.reporting) input.value = String(scale.place(number));
@@ -138,10 +116,15 @@ export class Control {
     input.ariaValueText = `${this.display} ${this.parameter.unit}`.trim();
   }
 
-  /** @param {boolean} guilty */
-  blame(guilty) {
+  /** @param {boolean} guilty @param {string} text To stand beside the box. */
+  blame(guilty, text = "") {
     this.field.ariaInvalid = guilty ? "true" : null;
-    const group = maybeAround("details", this.wrapper);
-    if (guilty && group) group.open = true;
+    const typed = this.field.value;
+    const readings = `${typed.replace(",", "")} or ${typed.replace(",", ".")}`;
+    const hint = text && hasTwoReadings(typed, this.parameter) ? ` Write ${readings}.` : "";
+    if ((this.error?.textContent ?? "") === text + hint) return;
+    this.error?.remove();
+    this.error = text ? this.element.appendChild(message(text + hint)) : null;
+    this.error?.scrollIntoView({ block: "nearest" });
   }
 }

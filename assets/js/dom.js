@@ -68,6 +68,11 @@ export function setText(element, text) {
   element.replaceChildren(...rich(text));
 }
 
+/** @param {HTMLSelectElement} list @param {string[][]} options Each a value and its text. */
+export function fillSelect(list, options) {
+  list.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
+}
+
 /** @param {string} name @param {(button: HTMLElement) => void} handler */
 export function onAction(name, handler) {
   addEventListener("click", ({ target }) => {

@@ -1,8 +1,11 @@
 // Saving a panel as SVG, PNG or CSV.
 /** @import { Workbench } from "./workbench.js" */
 import { make, one } from "./dom.js";
-import { figureOf, restyle } from "./plots.js";
+import { fileName, pictureOf } from "./picture.js";
+import { figureOf } from "./plots.js";
 import { ask } from "./server.js";
+import { restyle } from "./styling.js";
+import { applyZoom } from "./zoom.js";
 
 /** Milliseconds. A browser does not say when it has finished reading a download. */
 const KEEP_BLOB = 60_000;
@@ -10,10 +13,6 @@ const KEEP_BLOB = 60_000;
 const CSV_DIGITS = 7;
 /** A spreadsheet would run text that starts like this. */
 const FORMULA_START = /^\s*[=+\-@]/;
-const IMAGE_SIZE = { width: 760, height: 440 };
-/** Enough pixels for print. */
-const PNG_SCALE = 3;
-const LEGEND_ABOVE = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" };
 
 /** @typedef {string | number | null} Cell */
 
@@ -34,7 +33,7 @@ export async function saveFromServer(bench, name) {
   const path = `api/${model}/export/${name}?${bench.goodQuery}`;
   /** @type {Answer<{ file: Blob }>} */
   const { file, error } = await ask(path, { file: true });
-  if (file) save(file, `hivdash-${model}-${name}`);
+  if (file) save(file, fileName(bench.origin, name));
   return error;
 }
 
@@ -75,15 +74,15 @@ export async function download(panel, format, bench) {
     if (error) bench.tell([error]);
     return;
   }
-  const drawn = figureOf(one(".plot", panel));
+  const plot = one(".plot", panel);
+  const drawn = figureOf(plot);
   if (!drawn) return;
   const figure = restyle(drawn);
-  const title = name ?? one("h3", panel).textContent.toLowerCase().replace(/\W+/g, "-");
-  const file = `hivdash-${title}.${format}`;
+  const title = one("h2, h3", panel).textContent;
+  // A tab or a map may be drawn from fewer paths than the scenario has.
+  const origin = bench?.origin ? { ...bench.origin, ...figure.layout.meta } : null;
+  const file = fileName(origin, `${name ?? title.toLowerCase()}.${format}`);
   if (format === "csv") return save(new Blob([toCsv(figure), "\n"], { type: "text/csv" }), file);
-  figure.layout.showlegend = figure.data.some((trace) => trace.showlegend);
-  figure.layout.legend = { ...LEGEND_ABOVE };
-  const scale = format === "png" ? PNG_SCALE : 1;
-  const image = await fetch(await Plotly.toImage(figure, { format, ...IMAGE_SIZE, scale }));
-  save(await image.blob(), file);
+  applyZoom(plot, figure.layout);
+  save(await pictureOf(figure, format, title, origin), file);
 }

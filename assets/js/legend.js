@@ -25,7 +25,7 @@ function shape(tag, attributes) {
 }
 
 /** @param {Trace} trace */
-function swatch({ type, mode, fill, fillpattern, line, marker, opacity = 1 }) {
+export function swatch({ type, mode, fill, fillpattern, line, marker, opacity = 1 }) {
   if (mode?.includes("markers")) {
     const symbol = make("span", {}, SYMBOLS[marker.symbol]);
     symbol.style.color = marker.color;
@@ -58,9 +58,23 @@ const words = ({ name = "" }) => withSubscripts(name.split(/<\/?sub>/).map(unesc
 /** @param {Element} element @param {Trace[]} traces */
 export function showLegend(element, traces) {
   const listed = traces.filter((trace) => trace.showlegend);
-  const signature = JSON.stringify(listed.map(({ name, line, marker }) => [name, line, marker]));
+  const looks = listed.map(({ name, line, marker, legendgroup }) => [
+    name,
+    line,
+    marker,
+    legendgroup,
+  ]);
+  const signature = JSON.stringify(looks);
   if (signatures.get(element) === signature) return;
   signatures.set(element, signature);
-  const entries = listed.map((trace) => make("span", {}, swatch(trace), " ", ...words(trace)));
+  const entries = listed.map((trace) =>
+    make(
+      "span",
+      { className: trace.legendgroup ? `of-${trace.legendgroup}` : "" },
+      swatch(trace),
+      " ",
+      ...words(trace),
+    ),
+  );
   element.replaceChildren(...entries);
 }

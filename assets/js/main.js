@@ -5,11 +5,11 @@ import { download } from "./downloads.js";
 import { drawStored, redrawAll } from "./plots.js";
 import { adoptFit } from "./fit.js";
 import { repeatDashRequests, watchConnection } from "./server.js";
+import { fitLesson, watchLesson } from "./lesson.js";
+import { isSwitchedOn, showMode, watchPresent } from "./present.js";
+import { letPlotsScroll } from "./touch.js";
 import { guardUploads, mendUploads } from "./uploads.js";
 import { Workbench } from "./workbench.js";
-
-/** Projector mode and embedding last from one step of a lesson to the next. */
-const LASTING_KEYS = new Set(["present", "embed"]);
 
 const root = document.documentElement;
 /** @type {Workbench | null} */
@@ -23,6 +23,8 @@ function adopt() {
   bench?.showChoices();
   all("[data-figure]").forEach(drawStored);
   mendUploads();
+  showMode();
+  fitLesson();
 }
 
 /**
@@ -30,15 +32,21 @@ function adopt() {
  * @param {MutationRecord} change
  */
 const isOurs = ({ type, target }) =>
-  type === "childList" && maybeAround(".plot, .key, .verdict", target);
+  type === "childList" &&
+  maybeAround("figure, .verdict, [data-controls], .caption, .sampling, .comparison", target);
 
 new MutationObserver((changes) => {
   if (!changes.every(isOurs)) adopt();
-}).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-figure"] });
+}).observe(document.body, {
+  childList: true,
+  subtree: true,
+  attributeFilter: ["data-figure", "data-chosen"],
+});
 
 // Links load a whole page, so Back and Forward stay within one. Dash Pages would rebuild it.
 addEventListener("popstate", (event) => {
   event.stopImmediatePropagation();
+  showMode();
   bench?.returnTo(event.state);
 });
 
@@ -71,15 +79,15 @@ addEventListener("keydown", ({ key }) => {
   if (key === "Escape") closeMenus(null);
 });
 
-addEventListener("click", ({ target }) => {
-  const link = maybeAround("a.lesson-link", target);
-  if (!link) return;
-  const modes = [...new URLSearchParams(location.search)].filter(([key]) => LASTING_KEYS.has(key));
-  link.search = new URLSearchParams(modes).toString();
-});
+// Plotly sizes its type in pixels, so it does not follow the page's by itself.
+addEventListener("hivdash:present", redrawAll);
 
-const embed = new URLSearchParams(location.search).get("embed");
-if (embed === "" || embed === "1" || embed === "true") root.classList.add("embed");
+onAction("fold", (button) => (button.ariaExpanded = String(button.ariaExpanded !== "true")));
+
+root.classList.toggle("embed", isSwitchedOn("embed"));
+watchLesson();
+watchPresent();
+letPlotsScroll();
 guardUploads();
 watchConnection();
 repeatDashRequests();

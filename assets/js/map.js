@@ -1,8 +1,10 @@
 // The threshold map: its sampled layers, its marker, and clicks on it.
 /** @import { Workbench } from "./workbench.js" */
-import { all, dataOf, make, maybe, one, pause, required } from "./dom.js";
+import { all, dataOf, fillSelect, make, maybe, one, pause, required } from "./dom.js";
 import { Job } from "./jobs.js";
 import { attempt } from "./server.js";
+import { PLOT_AREA } from "./sketch.js";
+import { isZoomed } from "./zoom.js";
 
 // Times are in milliseconds.
 /** A picture must have lasted this long before it is worth sampling. */
@@ -11,6 +13,8 @@ const BETWEEN_PICTURES = 700;
 /** A layer that the server puts off is asked for ever less often. */
 const WAIT_GROWTH = 1.5;
 const MOST_WAIT = 3000;
+/** On a zoomed map, a click waits this long to see whether it is half of a double click. */
+const DOUBLE_CLICK = 320;
 const WAIT_AFTER_FULL_QUEUE = 4000;
 const WAIT_AFTER_FAILED_JOB = 20_000;
 
@@ -18,8 +22,8 @@ const WAIT_AFTER_FAILED_JOB = 20_000;
 const CLICK_DIGITS = 3;
 /** The most that `toFixed` takes. */
 const MOST_DECIMALS = 100;
-/** The class of Plotly's rectangle between the axes. */
-const PLOT_AREA = ".nsewdrag";
+/** In pixels. A press that travels further is a zoom. */
+const CLICK_TRAVEL = 5;
 
 /** In place of a picture's key: send none, whatever changed. */
 export const NO_MAP = "none";
@@ -56,9 +60,38 @@ export class MapPanel {
     this.bench = bench;
     this.status = one(".sampling", panel);
     this.ends = all("[data-ends]", panel).map((slot) => this.addEnds(slot));
-    const plot = one(".plot", panel);
-    plot.addEventListener("click", (event) => this.moveTo(plot, event));
+    this.panel = panel;
+    this.caption = one(".caption", panel);
+    this.listChoices();
+    this.watchClicks(one(".plot", panel));
     addEventListener("pagehide", () => this.job?.forget());
+  }
+
+  listChoices() {
+    const { parameters, quantities } = this.bench.setup;
+    const axes = parameters.filter(({ isAxis }) => isAxis).map(({ key, name }) => [key, name]);
+    for (const list of all("select[data-view]", this.panel)) {
+      fillSelect(list, list.dataset.view === "quantity" ? Object.entries(quantities) : axes);
+    }
+  }
+
+  /** @param {Plot} plot */
+  watchClicks(plot) {
+    let pressed = { x: 0, y: 0, onZoomed: false };
+    /** @type {number | undefined} */
+    let timer;
+    let quietUntil = 0;
+    plot.addEventListener("pointerdown", ({ clientX: x, clientY: y }) => {
+      pressed = { x, y, onZoomed: isZoomed(plot) };
+    });
+    plot.addEventListener("click", (click) => {
+      const travel = Math.hypot(click.clientX - pressed.x, click.clientY - pressed.y);
+      clearTimeout(timer);
+      if (pressed.onZoomed && !isZoomed(plot)) quietUntil = performance.now() + DOUBLE_CLICK;
+      if (travel > CLICK_TRAVEL || performance.now() < quietUntil) return;
+      if (!pressed.onZoomed) return this.moveTo(plot, click);
+      timer = setTimeout(() => isZoomed(plot) && this.moveTo(plot, click), DOUBLE_CLICK);
+    });
   }
 
   /** @param {HTMLElement} slot */
@@ -93,7 +126,7 @@ export class MapPanel {
   }
 
   /**
-   * @param {HTMLElement & { layout?: Layout }} plot Plotly adds `layout` when it draws.
+   * @param {Plot} plot
    * @param {MouseEvent} click
    */
   moveTo(plot, { clientX, clientY }) {
@@ -107,8 +140,8 @@ export class MapPanel {
     const values = {};
     for (const [i, [key]] of this.axes.entries()) {
       // A lesson shows only some sliders, and a click must not change what cannot be seen.
-      if (!this.bench.controls.has(key)) continue;
-      values[key] = this.bench.setup.parameters[key].whole ? Math.round(clicked[i]) : clicked[i];
+      const parameter = this.bench.board.controls.get(key)?.parameter;
+      if (parameter) values[key] = parameter.whole ? Math.round(clicked[i]) : clicked[i];
     }
     this.bench.change(values);
   }
@@ -116,9 +149,11 @@ export class MapPanel {
   /**
    * A frame arrived. It brings a new picture only if the one shown no longer fits.
    * @param {Frame} frame
+   * @param {boolean} draft
    */
-  update({ map, marks, axes }) {
+  update({ map, marks, axes }, draft) {
     const moved = JSON.stringify(marks) !== JSON.stringify(this.marks);
+    const staysPut = JSON.stringify(axes) === JSON.stringify(this.axes);
     this.marks = marks;
     this.axes = axes;
     for (const [i, { start, end }] of this.ends.entries()) {
@@ -130,8 +165,8 @@ export class MapPanel {
       this.freshAt = performance.now();
       this.replace(map);
       this.refine();
-    } else if (moved) {
-      this.redraw();
+    } else if (!draft || (moved && staysPut)) {
+      this.redraw(draft && !this.bench.painter.waiting.has("map"));
     }
   }
 
@@ -139,6 +174,7 @@ export class MapPanel {
   replace(layer) {
     this.job?.cancel();
     this.layer = { figure: this.layer?.figure, ...layer };
+    if (layer.caption) this.caption.textContent = layer.caption;
     this.say(layer.next ? "sampling…" : "");
     this.redraw();
   }
@@ -149,9 +185,11 @@ export class MapPanel {
     this.status.title = why;
   }
 
-  redraw() {
+  /** @param {boolean} onlyMarks */
+  redraw(onlyMarks = false) {
     const { data, layout } = required(this.layer?.figure, "map");
-    this.bench.painter.offer("map", { data: [...data, ...this.marks], layout });
+    const figure = { data: [...data, ...this.marks], layout };
+    this.bench.painter.offer("map", figure, { held: onlyMarks, draft: onlyMarks });
   }
 
   /** Asks for the finer layers of one picture, until a slider calls for another. */

@@ -1,26 +1,26 @@
-// Draws the newest figure of each panel, the first panel first, so that the slider stays smooth.
-
-/** While a slider is held, the other panels share one turn in this many. */
-const TURNS = 3;
+// Shows the newest figure of each panel: as a sketch while a slider is held, and then in full.
 
 /**
  * @typedef {object} Screen
  * @property {(plot: HTMLElement, figure: Figure) => Promise<void>} draw
- * @property {(plot: HTMLElement) => Figure | undefined} figureOf What was last drawn there.
+ * @property {(plot: HTMLElement, figure: Figure) => void} sketch Quick, but keeps the axes.
+ * @property {(plot: HTMLElement) => Figure | undefined} figureOf What was last shown there.
+ * @property {(plot: HTMLElement) => void} announce Says that it shows new data.
  * @property {() => Promise<void>} painted Resolves once the visitor can see what was drawn.
  */
 
+/** @param {Figure} one @param {Figure} other */
+const haveOneHorizon = (one, other) => one.layout.meta?.horizon === other.layout.meta?.horizon;
+
 export class Painter {
-  /** The figures still to be drawn, by panel. @type {Map<string, Figure>} */
+  /** The figures still to be drawn in full, by panel. @type {Map<string, Figure>} */
   waiting = new Map();
+  /** The panels that show a sketch. @type {Set<string>} */
+  sketched = new Set();
   running = false;
-  paused = false;
-  held = false;
-  /** The turns that the first panel has had while others waited. */
-  turn = 0;
 
   /**
-   * @param {Record<string, HTMLElement>} plots By panel.
+   * @param {Record<string, HTMLElement>} plots By panel. The first is drawn first.
    * @param {Screen} screen
    * @param {() => void} whenDone
    */
@@ -32,8 +32,8 @@ export class Painter {
   }
 
   /**
-   * While a slider is `held`, the vertical axis stays. A frame that is no `draft` often leaves a
-   * panel as it is: the same paths after a release, or everything when a tab opens.
+   * While a slider is `held` the axes stay, unless it moves the horizon. A `draft` is then only
+   * sketched. A figure that is on show already, as when a tab opens, is left alone.
    * @param {string} name
    * @param {Figure} figure
    */
@@ -42,54 +42,51 @@ export class Painter {
     if (!plot) return;
     const before = this.screen.figureOf(plot);
     if (held && before) figure.layout.yaxis = before.layout.yaxis;
-    const isDrawn = !draft && JSON.stringify(figure) === JSON.stringify(before);
-    if (isDrawn) {
-      this.waiting.delete(name);
-      return;
+    if (held && before && haveOneHorizon(figure, before)) {
+      figure.layout.xaxis = before.layout.xaxis;
+      this.screen.sketch(plot, figure);
+      this.screen.announce(plot);
+      this.sketched.add(name);
+      if (draft) return void this.waiting.delete(name);
+    } else if (!this.sketched.has(name) && JSON.stringify(figure) === JSON.stringify(before)) {
+      return void this.waiting.delete(name);
     }
     this.waiting.set(name, figure);
     if (!this.running) this.run();
   }
 
-  /** The slider was let go: what is waiting will be replaced, so nothing is drawn until it is. */
-  pause() {
-    this.paused = true;
-  }
-
-  /** @param {boolean} held */
-  resume(held) {
-    this.held = held;
-    this.paused = false;
-    if (!this.running && this.waiting.size) this.run();
-  }
-
-  /** The panels to draw before the next paint. The rest go in the order they went stale. */
-  next() {
-    const others = [...this.waiting.keys()].filter((name) => name !== this.first);
-    const takingTurns = this.held && others.length > 0;
-    if (takingTurns) this.turn += 1;
-    const isOthersTurn = takingTurns && this.turn % TURNS === 0;
-    if (this.waiting.has(this.first) && !isOthersTurn) return [this.first];
-    this.turn = 0;
-    return this.held ? others.slice(0, 1) : others;
+  /** No new figure will come, so the sketches are drawn in full as they are. */
+  finishSketches() {
+    for (const name of this.sketched) {
+      const figure = this.waiting.get(name) ?? this.screen.figureOf(this.plots[name]);
+      if (figure) this.offer(name, figure);
+    }
   }
 
   async run() {
     this.running = true;
-    await Promise.resolve(); // Let the rest of this frame's figures be offered.
+    // Let the rest of this frame's figures be offered, and its sketches be seen.
+    await (this.sketched.size ? this.screen.painted() : Promise.resolve());
     try {
-      while (this.waiting.size && !this.paused) {
-        for (const name of this.next()) {
-          const figure = this.waiting.get(name);
-          if (!figure) continue; // Withdrawn while the panel before it was drawn.
-          this.waiting.delete(name);
-          await this.screen.draw(this.plots[name], figure);
-        }
+      while (this.waiting.size) {
+        const names = this.waiting.has(this.first) ? [this.first] : [...this.waiting.keys()];
+        for (const name of names) await this.drawInFull(name);
         await this.screen.painted();
       }
     } finally {
       this.running = false;
       this.whenDone();
     }
+  }
+
+  /** @param {string} name */
+  async drawInFull(name) {
+    const [plot, figure] = [this.plots[name], this.waiting.get(name)];
+    if (!figure) return; // Withdrawn while the panel before it was drawn.
+    const isNew = figure !== this.screen.figureOf(plot);
+    this.waiting.delete(name);
+    this.sketched.delete(name);
+    await this.screen.draw(plot, figure);
+    if (isNew) this.screen.announce(plot);
   }
 }

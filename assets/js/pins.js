@@ -1,6 +1,12 @@
 // Pinned scenarios: their names, and the table of what differs.
 /** @import { Workbench } from "./workbench.js" */
 import { all, make, onAction, one, rich } from "./dom.js";
+import { fitLesson } from "./lesson.js";
+import { swatch } from "./legend.js";
+
+/** As the panels and the map draw each pin. */
+const DASHES = ["solid", "dashdot", "longdash"];
+const SYMBOLS = ["square", "diamond", "triangle-up"];
 
 /** @param {string[]} row */
 function tableRow([name, ...cells]) {
@@ -9,19 +15,12 @@ function tableRow([name, ...cells]) {
 }
 
 export class Pins {
-  /** The names in the list, as JSON. */
-  shownNames = "[]";
-
   /** @param {HTMLElement} list @param {Workbench} bench */
   constructor(list, bench) {
     this.list = list;
     this.bench = bench;
     this.table = one(".comparison", bench.root);
     onAction("pin", () => this.add());
-  }
-
-  get names() {
-    return this.bench.state.pins.map((pin) => pin.get("name") ?? "");
   }
 
   /** @param {(pins: URLSearchParams[]) => void} change Edits the list in place. */
@@ -34,35 +33,40 @@ export class Pins {
 
   add() {
     const { state, setup } = this.bench;
-    const taken = this.names;
-    if (taken.length >= setup.mostPins) {
+    if (state.pins.length >= setup.mostPins) {
       const refusal = `At most ${setup.mostPins} scenarios can be pinned. Remove one first.`;
       return this.bench.tell([refusal]);
     }
     if (this.bench.refused) return;
-    let number = 1;
-    while (taken.includes(`Pin ${number}`)) number += 1;
-    const pin = new URLSearchParams([["name", `Pin ${number}`], ...state.scenario()]);
-    this.edit((pins) => pins.push(pin));
+    this.edit((pins) => pins.push(state.scenario()));
   }
 
-  showNames() {
-    const names = this.names;
-    if (JSON.stringify(names) === this.shownNames) return;
-    const sameRows = names.length === this.list.children.length;
-    this.shownNames = JSON.stringify(names);
-    if (!sameRows) this.list.replaceChildren(...names.map((_, index) => this.row(index)));
-    for (const [index, box] of all("input", this.list).entries()) box.value = names[index];
+  /** @param {string[]} names The visitor's own, or else what differs. */
+  showNames(names) {
+    if (names.length !== this.list.children.length) {
+      this.list.replaceChildren(...names.map((_, index) => this.row(index)));
+      fitLesson();
+    }
+    for (const [index, box] of all("input", this.list).entries()) {
+      const isBeingTyped = box === document.activeElement && box.value !== box.title;
+      if (!isBeingTyped) box.value = box.title = names[index];
+    }
   }
 
   /** @param {number} index */
   row(index) {
     const maxLength = this.bench.setup.mostName;
     const box = make("input", { type: "text", maxLength, ariaLabel: `Name of pin ${index + 1}` });
-    box.addEventListener("change", () => this.edit((pins) => pins[index].set("name", box.value)));
+    box.addEventListener("change", () => {
+      box.title = box.value;
+      this.edit((pins) => pins[index]?.set("name", box.value));
+    });
     const remove = make("button", { type: "button", ariaLabel: `Remove pin ${index + 1}` }, "×");
     remove.addEventListener("click", () => this.edit((pins) => pins.splice(index, 1)));
-    return make("div", { className: "chooser" }, box, remove);
+    const color = "currentColor";
+    const line = swatch({ line: { color, width: 2, dash: DASHES[index] } });
+    const marker = swatch({ mode: "markers", marker: { color, symbol: SYMBOLS[index] } });
+    return make("div", { className: "pin" }, line, marker, box, remove);
   }
 
   /** @param {Frame["comparison"]} comparison */

@@ -1,63 +1,80 @@
-// "Play": a slow drag of the noise slider, from zero upward.
+// "Play": a slow drag of the slider that the server picks, through the flip of the verdict.
 /** @import { Workbench } from "./workbench.js" */
+import { rounded } from "./scales.js";
+import { ask } from "./server.js";
 
 const SECONDS = 9;
 /** On a slow machine or network the sweep waits for the panels, so that the flip is never skipped. */
 const MOST_SECONDS_A_FRAME = 0.15;
-const TICK_MILLISECONDS = 60;
-const NOISE_DECIMALS = 3;
+const TICK_MILLISECONDS = 30;
+const DIGITS = 3;
+
+/** @typedef {{ key: string, stops: number[] }} Sweep */
+
+/** Each stretch between two stops takes equally long. @param {number[]} stops @param {number} share */
+export function valueAlong(stops, share) {
+  const place = share * (stops.length - 1);
+  const from = Math.min(Math.floor(place), stops.length - 2);
+  return rounded(stops[from] + (place - from) * (stops[from + 1] - stops[from]), DIGITS);
+}
 
 export class Player {
-  /** Set while it plays. @type {number | null} */
-  timer = null;
-  /** @type {HTMLElement | null} */
-  button = null;
+  /** Set from the press of Play until it stops. @type {AbortController | null} */
+  playing = null;
   /** True while the change being made is the player's own, and not the visitor's. */
   moving = false;
 
-  /** @param {Workbench} bench */
-  constructor(bench) {
+  /** @param {HTMLElement} button @param {Workbench} bench */
+  constructor(button, bench) {
     this.bench = bench;
+    this.button = button;
+    button.textContent = "Play";
+    button.addEventListener("click", () => (this.playing ? this.finish() : this.start()));
   }
 
-  /** @param {HTMLElement} button */
-  toggle(button) {
-    if (this.timer) return this.finish();
-    const top = Math.max(1, Number(this.bench.state.get("noise_scale")) || 0);
+  async start() {
+    const { signal } = (this.playing = new AbortController());
+    this.button.textContent = "Stop";
+    const { setup, goodQuery } = this.bench;
+    /** @type {Answer<Sweep>} */
+    const sweep = await ask(`api/${setup.model}/play?${goodQuery}`, { signal });
+    if (sweep.error === undefined) return this.run(sweep, signal);
+    this.yieldToVisitor();
+    this.bench.tell([sweep.error]);
+  }
+
+  /** @param {Sweep} sweep @param {AbortSignal} signal */
+  run({ key, stops }, signal) {
     let share = 0;
     let last = performance.now();
-    this.button = button;
-    button.textContent = "Stop";
-    this.timer = setInterval(() => {
+    const timer = setInterval(() => {
       if (this.bench.feed.running) return;
       const now = performance.now();
       const seconds = Math.min((now - last) / 1000, MOST_SECONDS_A_FRAME);
       share = Math.min(share + seconds / SECONDS, 1);
       last = now;
-      // Slow at first, since most verdicts flip at weak noise.
-      const noise = top * share ** 2;
-      this.move(Number(noise.toFixed(NOISE_DECIMALS)), true);
+      this.move(key, valueAlong(stops, share));
       if (share === 1) this.finish();
     }, TICK_MILLISECONDS);
-    this.move(0, true);
+    signal.addEventListener("abort", () => clearInterval(timer));
+    this.move(key, valueAlong(stops, 0));
   }
 
-  /** @param {number | string} noise @param {boolean} held */
-  move(noise, held) {
+  /** @param {string} key @param {number} value */
+  move(key, value) {
     this.moving = true;
-    this.bench.change({ noise_scale: noise }, held);
+    this.bench.change({ [key]: value }, true);
     this.moving = false;
   }
 
   finish() {
-    this.yieldToVisitor();
-    this.move(this.bench.state.get("noise_scale"), false);
+    this.bench.change({});
   }
 
   yieldToVisitor() {
-    if (this.moving || !this.timer) return;
-    clearInterval(this.timer);
-    this.timer = null;
-    if (this.button) this.button.textContent = "Play";
+    if (this.moving || !this.playing) return;
+    this.playing.abort();
+    this.playing = null;
+    this.button.textContent = "Play";
   }
 }

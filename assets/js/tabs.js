@@ -1,6 +1,7 @@
 // The tabs. The open one is asked for once the sliders rest, and Dash shows it.
 /** @import { Workbench } from "./workbench.js" */
-import { all, dataOf, maybe, message, onAction, one, painted } from "./dom.js";
+import { all, dataOf, make, maybe, message, onAction, one, painted, rich } from "./dom.js";
+import { cameByLink } from "./present.js";
 import { ask, setProps, setStore } from "./server.js";
 
 /** Milliseconds without a change before the open tab follows. */
@@ -8,10 +9,15 @@ const REST = 150;
 /** @type {Record<string, number>} */
 const ARROW_STEPS = { ArrowRight: 1, ArrowLeft: -1 };
 
-/** Whether the page was reached by its address, and not by a reload or the history. */
-function cameByLink() {
-  const [visit] = performance.getEntriesByType("navigation");
-  return visit instanceof PerformanceNavigationTiming && visit.type === "navigate";
+/** @param {[question: string, tabs: [key: string, title: string][]]} group */
+function groupOf([question, tabs]) {
+  const buttons = tabs.map(([key, title]) => {
+    const button = make("button", { type: "button", role: "tab" }, ...rich(title));
+    Object.assign(button.dataset, { action: "tab", tab: key });
+    return button;
+  });
+  const list = make("div", { role: "tablist", ariaLabel: question }, ...buttons);
+  return make("div", { className: "question" }, make("h2", {}, question), list);
 }
 
 export class Tabs {
@@ -19,15 +25,19 @@ export class Tabs {
   asked = null;
   /** @type {string | null} */
   shownTab = null;
+  isAnswered = false;
   /** @type {number | undefined} */
   timer;
   request = new AbortController();
+  /** @type {HTMLElement[]} */
+  buttons = [];
 
   /** @param {HTMLElement} panel @param {Workbench} bench */
   constructor(panel, bench) {
     this.panel = panel;
     this.bench = bench;
-    this.buttons = all("[data-tab]", bench.root);
+    this.bar = maybe(".tabs", bench.root);
+    this.listTabs();
     // A link that names a tab is about that tab. A reload keeps its own place.
     this.reveal = cameByLink() && this.buttons.length > 0 && Boolean(bench.view("tab"));
     onAction("tab", (button) => {
@@ -35,6 +45,11 @@ export class Tabs {
       this.reveal = tab !== bench.view("tab");
       bench.change({ tab: this.reveal ? tab : null });
     });
+  }
+
+  listTabs() {
+    this.bar?.replaceChildren(...this.bench.setup.tabs.map(groupOf));
+    this.buttons = all("[data-tab]", this.bench.root);
     for (const [index, button] of this.buttons.entries()) {
       button.addEventListener("keydown", ({ key }) => {
         const step = ARROW_STEPS[key];
@@ -60,13 +75,14 @@ export class Tabs {
   }
 
   interrupt() {
+    this.panel.classList.add("stale");
     clearTimeout(this.timer);
   }
 
   /** @param {string} query */
   update(query) {
     const open = this.bench.view("tab");
-    if (query === this.asked) return;
+    if (query === this.asked) return void (this.isAnswered && this.arrived());
     this.request.abort();
     this.asked = null;
     if (!open) return this.arrived();
@@ -77,6 +93,7 @@ export class Tabs {
   /** @param {string} query */
   async ask(query) {
     this.asked = query;
+    this.isAnswered = false;
     this.request = new AbortController();
     const { signal } = this.request;
     const { model } = this.bench.setup;
@@ -96,8 +113,10 @@ export class Tabs {
   }
 
   arrived() {
+    this.isAnswered = true;
     this.panel.classList.remove("waiting");
-    if (this.reveal) this.buttons[0].parentElement?.scrollIntoView({ block: "start" });
+    if (this.bench.isFinal) this.panel.classList.remove("stale");
+    if (this.reveal) this.bar?.scrollIntoView({ block: "start" });
     this.reveal = false;
   }
 }

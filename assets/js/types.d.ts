@@ -20,7 +20,12 @@ interface Setup {
   query: string;
   /** What was wrong with the link that opened the page. */
   problems: string[];
-  parameters: Record<string, Parameter>;
+  parameters: Parameter[];
+  /** The keys of the sliders that stand first. */
+  main: string[];
+  tabs: [question: string, tabs: [key: string, title: string][]][];
+  /** What the map can show, with names. */
+  quantities: Record<string, string>;
   presets: Presets;
   /** Of the keys that choose a view, such as the map's axes. */
   defaults: Record<string, string>;
@@ -36,7 +41,15 @@ interface Setup {
 
 /** From `for_script`. */
 interface Parameter {
+  key: string;
   name: string;
+  symbol: string;
+  help: string;
+  group: string;
+  assumed: boolean;
+  choices: [value: string, name: string][];
+  /** It can be an axis of the map. */
+  isAxis: boolean;
   unit: string;
   slider: [low: number, high: number] | null;
   log: boolean;
@@ -62,6 +75,20 @@ interface Frame {
   axes: MapAxis[];
   /** A header, then rows. Empty if nothing is pinned. */
   comparison: string[][];
+  pinNames: string[];
+  origin: Origin;
+}
+
+/** What an exported picture says of itself. From `_origin`. */
+interface Origin {
+  model: string;
+  preset: string;
+  /** Each a name and a value. */
+  changes: string[];
+  paths: number;
+  seed: number;
+  /** The parts of a file's name. */
+  slug: string[];
 }
 
 /** From `verdict`. */
@@ -81,6 +108,7 @@ interface MapLayer {
   key: string;
   /** Missing if the layer was too slow to compute in a request. */
   figure?: Figure;
+  caption?: string;
   /** The number of the next finer layer. */
   next: number | null;
 }
@@ -152,6 +180,12 @@ interface PackedArray {
   bdata: string;
   /** "rows, columns", if there are two dimensions. */
   shape?: string;
+}
+
+/** Plotly adds these to an element when it draws there. */
+interface Plot extends HTMLElement {
+  layout?: Layout;
+  on?(event: string, handler: (details: object) => void): void;
 }
 
 declare const Plotly: {

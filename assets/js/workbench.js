@@ -1,19 +1,23 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
-import { Control } from "./controls.js";
+import { Board } from "./board.js";
 import { all, around, dataOf, maybe, message, onAction, one, painted, required } from "./dom.js";
 import { Feed } from "./feed.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { Painter } from "./painter.js";
 import { Pins } from "./pins.js";
 import { Player } from "./play.js";
-import { draw, figureOf, redrawAll } from "./plots.js";
+import { announce, draw, figureOf, plotIn, sketch } from "./plots.js";
+import { withMode } from "./present.js";
 import { attempt, setup } from "./server.js";
 import { State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
+import { forgetZoom } from "./zoom.js";
 
 /** A slider held still for this many milliseconds gets all its paths before the release. */
 const STILL = 350;
+/** Plots that have waited this many milliseconds for their frame are dimmed. */
+const STALE = 700;
 
 /**
  * The frame that the page wants next.
@@ -30,8 +34,6 @@ const STILL = 350;
 const panelOf = (element) => dataOf(around("[data-panel]", element), "panel");
 
 export class Workbench {
-  /** By parameter. @type {Map<string, Control>} */
-  controls = new Map();
   held = false;
   /** The server refused the last query. */
   refused = false;
@@ -41,6 +43,10 @@ export class Workbench {
   historyCall = null;
   /** @type {number | undefined} */
   stillTimer;
+  /** @type {number | undefined} */
+  staleTimer;
+  /** Of the figures on show. @type {Origin | null} */
+  origin = null;
   /** Signatures of the view and of the messages on show, so that neither is set twice. */
   look = "";
   told = "";
@@ -56,8 +62,11 @@ export class Workbench {
     this.problems = this.setup.problems;
     document.documentElement.dataset.bench = this.setup.kind;
 
-    const plots = all("[data-panel] > .plot", root).map((plot) => [panelOf(plot), plot]);
-    const screen = { draw, figureOf, painted };
+    const plots = all("[data-panel] > figure", root).map((frame) => [
+      panelOf(frame),
+      plotIn(frame),
+    ]);
+    const screen = { draw, sketch, figureOf, announce, painted };
     this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
     /** @type {Feed<Wish, Answer<Frame>>} */
     this.feed = new Feed(
@@ -67,8 +76,10 @@ export class Workbench {
     this.map = this.part("[data-panel=map]", MapPanel);
     this.tabs = this.part(".tab-panel", Tabs);
     this.pins = this.part(".pins", Pins);
-    this.player = new Player(this);
-    for (const wrapper of all(".control", root)) this.addControl(wrapper);
+    this.player = this.part("[data-action=play]", Player);
+    this.board = new Board(one("[data-controls]", root), this.setup, (values, held) =>
+      this.change(values, held),
+    );
     this.listen();
     this.tell(this.problems);
     // A faulty link stays in the address bar, to be read or mended, until something is changed.
@@ -88,19 +99,11 @@ export class Workbench {
     return element && new Kind(element, this);
   }
 
-  /** @param {HTMLElement} wrapper */
-  addControl(wrapper) {
-    const key = dataOf(wrapper, "key");
-    const control = new Control(wrapper, this.setup.parameters[key], (text, held) =>
-      this.change({ [key]: text }, held),
-    );
-    this.controls.set(key, control);
-  }
-
   listen() {
     /** @param {string} name */
     const choosePreset = (name) => {
       this.state.choosePreset(name);
+      this.unzoom();
       this.change({});
     };
     /** @param {string} key @param {string} value */
@@ -114,15 +117,13 @@ export class Workbench {
     onAction("reset", () => choosePreset(this.state.presetName));
     onAction("draw", () => this.change({ seed: (Number(this.state.get("seed")) || 0) + 1 }));
     onAction("apply", (button) => this.change(JSON.parse(dataOf(button, "values"))));
-    onAction("play", (button) => this.player.toggle(button));
-    onAction("present", () => toggle("present", "1"));
     onAction("enlarge", (button) => toggle("panel", panelOf(button)));
     addEventListener("keydown", ({ key }) => {
       if (key === "Escape" && this.view("panel")) this.change({ panel: null });
     });
     // A slider that ends where it began sends no "change", but its drag is over all the same.
     const endDrag = () => {
-      if (this.held && !this.player.timer) this.change({});
+      if (this.held && !this.player?.playing) this.change({});
     };
     addEventListener("pointerup", () => setTimeout(endDrag));
     // The page is about to load again, and the address may lag behind the last move.
@@ -137,8 +138,16 @@ export class Workbench {
     if (query === null && location.hash) return history.replaceState(this.goodQuery, "");
     this.state = new State(query ?? this.setup.query, this.setup.presets);
     this.historyCall = null;
-    this.player.yieldToVisitor();
+    this.unzoom();
+    this.player?.yieldToVisitor();
     this.refresh(false);
+  }
+
+  unzoom() {
+    for (const plot of Object.values(this.painter.plots)) {
+      const figure = figureOf(plot);
+      if (forgetZoom(plot) && figure) draw(plot, figure);
+    }
   }
 
   /** @param {string} key @returns {string | null} */
@@ -159,7 +168,7 @@ export class Workbench {
    * @param {Record<string, string | number | null>} values
    */
   change(values, held = false) {
-    this.player.yieldToVisitor();
+    this.player?.yieldToVisitor();
     for (const [key, value] of Object.entries(values)) {
       this.state.set(key, value === this.setup.defaults[key] ? null : value);
     }
@@ -170,7 +179,6 @@ export class Workbench {
 
   /** @param {boolean} held */
   refresh(held) {
-    if (this.held && !held) this.painter.pause();
     if (held && !this.held && this.map?.layer) this.map.startDrag();
     this.held = held;
     this.isFinal = false;
@@ -182,38 +190,30 @@ export class Workbench {
     if (held) {
       this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
     }
+    this.staleTimer ??= setTimeout(() => this.root.classList.add("stale"), STALE);
     this.showState();
   }
 
   showState() {
-    for (const [key, control] of this.controls) {
-      control.show(this.state.get(key), this.state.isChanged(key));
-    }
+    this.board.show(this.state);
     this.showChoices();
     this.tabs?.showOpen();
-    this.pins?.showNames();
-    const look = ["present", "panel", "bands"].map((key) => this.view(key)).join();
+    const look = ["panel", "bands"].map((key) => this.view(key)).join();
     if (look === this.look) return;
     this.look = look;
-    const present = Boolean(this.view("present"));
     this.root.dataset.bands = String(this.view("bands"));
     for (const panel of all("[data-panel]", this.root)) {
       panel.classList.toggle("enlarged", panel.dataset.panel === this.view("panel"));
     }
     const panels = maybe(".panels", this.root);
     panels?.classList.toggle("has-enlarged", Boolean(maybe(".enlarged", panels)));
-    maybe("[data-action=present]")?.setAttribute("aria-pressed", String(present));
-    if (present) {
-      for (const group of all("details.group:has(.essential)", this.root)) group.open = true;
-    }
-    if (document.documentElement.classList.contains("present") === present) return;
-    document.documentElement.classList.toggle("present", present);
-    redrawAll();
   }
 
   showChoices() {
     for (const list of all("select[data-view], select[data-key=preset]", this.root)) {
-      const value = this.choice(list.dataset.view ?? "preset");
+      const key = list.dataset.view ?? "preset";
+      // A tab may make a choice of its own, until the visitor makes one.
+      const value = this.view(key) ? this.choice(key) : dataOf(list, "chosen");
       if (list.value !== value) list.value = value;
     }
   }
@@ -226,24 +226,29 @@ export class Workbench {
 
   /** @param {Answer<Frame>} frame @param {Wish} wish */
   receive(frame, { held, draft }) {
-    const isOvertaken = draft && this.feed.wish && !this.held;
-    if (!isOvertaken) this.painter.resume(held);
     this.refused = frame.error !== undefined;
-    const atFault = frame.keys ?? [];
-    for (const [key, control] of this.controls) control.blame(atFault.includes(key));
+    clearTimeout(this.staleTimer);
+    this.staleTimer = undefined;
+    this.root.classList.toggle("stale", this.refused);
+    const errors = [...this.problems, ...this.board.blame(frame)];
     if (frame.error !== undefined) {
-      this.tell([...this.problems, frame.error]);
+      this.tell(errors);
+      this.painter.finishSketches();
       this.isFinal = !this.feed.wish;
       return this.settle();
     }
-    this.tell(this.problems, frame.warnings);
+    this.tell(errors, frame.warnings);
+    this.origin = frame.origin;
+    this.pins?.showNames(frame.pinNames);
     showVerdict(one(".verdict", this.root), frame.verdict);
     this.pins?.showTable(frame.comparison);
     for (const [name, figure] of Object.entries(frame.figures)) {
       this.painter.offer(name, figure, { held, draft });
     }
-    this.map?.update(frame);
-    this.remember(frame.query);
+    this.map?.update(frame, draft);
+    // The address changes as a drag begins and whenever it rests: browsers limit how often it may.
+    if (!draft || this.historyCall === "pushState") this.remember(frame.query);
+    this.goodQuery = frame.query;
     this.isFinal = !draft && !this.feed.wish;
     this.settle();
   }
@@ -255,7 +260,7 @@ export class Workbench {
     if (fullPage) fullPage.href = `${setup.base}${this.setup.model}?${query}`;
     if (!this.historyCall || history.state === query) return;
     try {
-      history[this.historyCall](query, "", `?${query}`);
+      history[this.historyCall](query, "", withMode(query));
       this.historyCall = "replaceState";
     } catch {
       // Safari limits how often the address may change; the next frame tries again.

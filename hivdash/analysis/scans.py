@@ -18,7 +18,8 @@ from hivdash.errors import InputError
 from hivdash.scenarios import Scenario
 from hivdash.schema.parameter import Group
 
-_FINE, _SAMPLED = 401, 13
+#: Points along a slider: where closed forms are read, where the rate is sampled, and for a glance.
+_FINE, _SAMPLED, _ROUGH = 401, 13, 21
 
 
 class Crossing(NamedTuple):
@@ -74,6 +75,29 @@ def flips(case: Scenario, key: str, span: tuple[float, float] | None = None) -> 
         chosen = np.unique(unsettled[np.linspace(0, len(unsettled) - 1, _SAMPLED).astype(int)])
         signs[chosen] = list(in_order(rate, points[chosen]))
     return _roots(points, signs, rate)
+
+
+def can_flip(case: Scenario, key: str) -> bool:
+    """Whether `flips` has anything to find, at a small part of its cost."""
+    parameter = case.spec.by_key[key]
+    if parameter.whole or parameter.group is Group.SIMULATION:
+        return False
+    points = _points(case, key, None)[:: (_FINE - 1) // (_ROUGH - 1)]
+    sweep = Sweep(case, {key: points})
+    if not case.spec.has_growth_rate:
+        return bool(
+            (sweep.deterministic_growth > 0).any() & (sweep.deterministic_growth <= 0).any()
+        )
+    low, high, hold = sweep.bounds
+    grows, falls = (hold & (low > 0)).any(), (hold & (high <= 0)).any()
+    unsettled = np.flatnonzero(sweep.valid & ~(hold & ((low > 0) | (high <= 0))))
+    if len(unsettled) and not (grows and falls):
+        # The rate is most likely at its extremes where the bounds are, or else at the ends.
+        by_bounds = unsettled[np.argsort((low + high)[unsettled])]
+        for point in points[list({*by_bounds[[0, -1]], *unsettled[[0, -1]]})]:
+            is_positive = _growth_rate(case.replace(**{key: point})) > 0
+            grows, falls = grows or is_positive, falls or not is_positive
+    return bool(grows and falls)
 
 
 def least_control(case: Scenario, key: str) -> float | None:

@@ -20,6 +20,8 @@ TOO_CLOSE = "too close to call"
 CHANCE = "chance extinction"
 SINGLE_OUTBREAK = "single outbreak"
 DEPENDS_ON_START = "depends on the start"
+PERSISTING = (PERSISTENCE, NOISE_PERSISTENCE)
+DYING = (EXTINCTION, NOISE_EXTINCTION, SINGLE_OUTBREAK, CHANCE)
 
 IGNORES_STRATONOVICH = (
     "Stratonovich reading: R₀, the published threshold and the no-noise curve ignore it."

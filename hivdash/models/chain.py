@@ -126,6 +126,7 @@ limit $\Delta t \to 0$ is sampled exactly. $R_0 = \tau c/(\mu + \delta)$.
     can=WHOLE_PEOPLE,
     headlines=[Headline("early_extinction", "Early fade-out", is_share=True)],
     map_axes=("tau", "delta"),
+    main=("noise_scale", "sigma_infection", "tau", "contacts"),
     rules=[
         Rule(
             (*_STARTS, "capacity"),

@@ -147,4 +147,5 @@ and cannot move the threshold. The noises $\sigma_I$ and $\sigma_J$, our extensi
     system=system,
     published=published,
     map_axes=("beta", "k2"),
+    main=("noise_scale", "hurst", "beta", "k2"),
 )

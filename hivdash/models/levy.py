@@ -253,5 +253,6 @@ Below 0 it proves extinction. Above 0 it proves nothing.
     published=published,
     threshold=Threshold("t_hiv", "T_HIV", 0.0, "bound"),
     map_axes=("transmission_scale", "noise_scale"),
+    main=("noise_scale", "jump_rate_transmission", "jump_rate_treatment", "transmission_scale"),
     rules=[_jump_rule(name) for name in CHANNELS],
 )

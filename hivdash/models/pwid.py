@@ -158,6 +158,7 @@ $R_0^S$ is sharp: the growth rate is exactly $\mu(R_0^S - 1)$.
     published=published,
     threshold=Threshold("r0_stochastic", "R₀ˢ", 1.0, "sharp"),
     map_axes=("bleaching", "sigma_infection"),
+    main=("noise_scale", "sigma_infection", "bleaching", "p_infect"),
     rules=[
         Rule(
             ("bleaching", "p_flush"),

@@ -166,6 +166,7 @@ predict extinction where the infection grows.
     published=published,
     threshold=Threshold("r0_stochastic", "R₀ˢ", 1.0, "guess"),
     map_axes=("sigma_exposed", "sigma_infectious"),
+    main=("noise_scale", "sigma_exposed", "sigma_infectious", "beta"),
     cautions=[
         Rule(
             ("gamma", "newborn_fraction", "to_aids", "to_treatment", "mu"),

@@ -131,5 +131,6 @@ $R_0^S$ is sharp: the growth rate is exactly $(\mu + \delta)(R_0^S - 1)$.
     published=published,
     threshold=Threshold("r0_stochastic", "R₀ˢ", 1.0, "sharp"),
     map_axes=("tau", "sigma_infected"),
+    main=("noise_scale", "sigma_infected", "tau", "contacts"),
     cautions=[INFECTION_ENDS],
 )

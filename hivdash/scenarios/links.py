@@ -26,6 +26,7 @@ VIEW_KEYS = (
     "axis",
     "panel",
     "measure",
+    "time",
 )
 
 _TRACKING = re.compile("utm_.*|fbclid|gclid")
@@ -36,6 +37,7 @@ Pairs = list[tuple[str, str]]
 
 
 class Pin(NamedTuple):
+    #: Empty until the user gives one. The page then calls it by what differs.
     name: str
     case: Scenario
 
@@ -48,7 +50,7 @@ class Link:
 
     def query(self) -> str:
         view = [(key, self.view[key]) for key in VIEW_KEYS if key in self.view]
-        pins = [("pin", _encode([("name", name), *_pairs(case)])) for name, case in self.pins]
+        pins = [("pin", _write_pin(pin)) for pin in self.pins]
         return _encode([("v", str(FORMAT_VERSION)), *_pairs(self.case), *view, *pins])
 
     def address(self) -> str:
@@ -103,10 +105,15 @@ def _encode(pairs: Pairs) -> str:
     return urlencode(pairs, safe=":", quote_via=quote)
 
 
+def _write_pin(pin: Pin) -> str:
+    named = [("name", pin.name)] if pin.name else []
+    return _encode([*named, *_pairs(pin.case)])
+
+
 def _read_pin(model: str, text: str) -> Pin:
     try:
         values = unique(split(text), "a pin")
-        name = values.pop("name", "").strip() or "Pinned"
+        name = values.pop("name", "").strip()
         if len(name) > MOST_NAME or _UNPRINTABLE.search(name):
             raise InputError(f"its name must be one line of at most {MOST_NAME} characters.")
         return Pin(name, from_values(model, values.pop("preset", None), values))

@@ -186,6 +186,8 @@ class Model:
         order: Its place in lists of the models, lowest first.
         can: What it can do, where that differs from a staged model.
         headlines: The published quantities to show beside the verdict.
+        main: The keys of the few sliders that stand first on its page. The default is
+            `noise_scale` and the two axes of the map.
 
     Example:
         >>> model = hivdash.scenario("sia").spec
@@ -216,6 +218,7 @@ class Model:
     order: int = 100
     can: Abilities = field(default=Abilities())
     headlines: Sequence[Headline] = field(default=())
+    main: Sequence[str] = field(default=())
 
     @cached_property
     def by_key(self) -> dict[str, Parameter]:
@@ -223,6 +226,11 @@ class Model:
         groups = list(Group)
         ordered = sorted(self.parameters, key=lambda each: groups.index(each.group))
         return {parameter.key: parameter for parameter in ordered}
+
+    @property
+    def main_keys(self) -> tuple[str, ...]:
+        """The keys of the sliders that stand first on the page, and stay on a projector."""
+        return tuple(dict.fromkeys(self.main or ("noise_scale", *self.map_axes)))
 
     @property
     def default_preset(self) -> str:

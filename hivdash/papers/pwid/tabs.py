@@ -19,7 +19,7 @@ from hivdash.web.ui.figures.parts import axis, bars, dots, figure, guide, line
 from hivdash.web.ui.words import duration, number, percent
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.outcomes import against_exact
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 _REGIMES = {
     "theorem 2": ("R₀ˢ < 1 and v̄² ≤ vρ/σ", "Extinction, at a rate of at most μ(R₀ˢ − 1)"),
@@ -190,7 +190,7 @@ def needles(page: PageState) -> list[Component]:
         canvas.curve(reduced, "People, one equation", palette.INK, "dash"),
     ]
     gap = number(float(np.abs(both[:, 0] - reduced).max()), 2)
-    drawn = figure(traces, canvas.time_axis(), axis("Share infected", rangemode="tozero"))
+    drawn = canvas.figure(traces, axis("Share infected", rangemode="tozero"))
     return [
         paragraph(f"Taking the needles to be always in balance moves π by at most {gap}.", "lead"),
         card(
@@ -234,9 +234,9 @@ TABS = {
     "pwid": [
         Tab("theorem", "Which theorem", theorem),
         Tab("level", "The level η", level),
-        Tab("stationary", "Stationary law", stationary),
-        Tab("exact", "Exact extinction", exact_extinction),
-        Tab("needles", "People and needles", needles),
-        Tab("bleaching", "Bleaching needed", bleaching),
+        Tab("stationary", "Stationary law", stationary, answers=Question.HAPPENS),
+        Tab("exact", "Exact extinction", exact_extinction, answers=Question.HAPPENS),
+        Tab("needles", "People and needles", needles, answers=Question.HAPPENS),
+        Tab("bleaching", "Bleaching needed", bleaching, answers=Question.CHANGES),
     ]
 }

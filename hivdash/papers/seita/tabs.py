@@ -8,12 +8,13 @@ from hivdash.papers.seita.audit import TABLE_2
 from hivdash.web.server import services
 from hivdash.web.ui.components import Component, apply_button, card, paragraph, row, table
 from hivdash.web.ui.figures import palette
+from hivdash.web.ui.figures.contours import Field
 from hivdash.web.ui.figures.panels import Canvas, bands_figure, stage_figure
 from hivdash.web.ui.figures.parts import axis, figure, packed
-from hivdash.web.ui.figures.threshold_map import Colour, diverging, map_figure, map_marks
+from hivdash.web.ui.figures.threshold_map import map_figure, map_marks
 from hivdash.web.ui.words import for_plotly, number, short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab, with_few_paths
+from hivdash.web.workbench.tabs.tab import Question, Tab, with_few_paths
 
 _LEVELS = {0.5: ("dot", 1.5), 1.0: ("solid", 1.5), 2.0: ("solid", 3)}
 
@@ -25,10 +26,11 @@ def surface(page: PageState) -> list[Component]:
     values = grid.closed_form("r0_stochastic")
     if not np.isfinite(values).any():
         return [paragraph(" ".join(case.cautions()), "lead")]
-    low, high = float(values.min()), float(values.max())
     sheet = {"type": "surface", "x": packed(grid.x), "y": packed(grid.y), "z": packed(values)}
     contour = {"show": True, "start": 1, "end": 1.001, "size": 1, "color": palette.PUBLISHED}
-    more = {"colorscale": diverging(low, 1, high), "showscale": False, "contours": {"z": contour}}
+    # Not in the verdict's colours, since the formula can be on the wrong side.
+    shades = [[0, palette.GRID], [1, palette.MUTED]]
+    more = {"colorscale": shades, "showscale": False, "contours": {"z": contour}}
     titles = {"xaxis": "Noise on E", "yaxis": "Noise on I", "zaxis": " "}  # The card names z.
     scene = {
         name: {"title": {"text": title}, "gridcolor": palette.MUTED, "nticks": 5}
@@ -45,7 +47,7 @@ def surface(page: PageState) -> list[Component]:
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
     )
     growth = grid.growth_surface(17, everywhere=False)
-    flat = map_figure(grid, Colour("R₀ˢ", grid.x, grid.y, values, 1.0), growth, signs_known=True)
+    flat = map_figure(grid, Field("R₀ˢ", grid.x, grid.y, values, 1.0), growth, signs_known=True)
     flat["data"] += map_marks(case, (x, y))
     return [
         row(
@@ -151,7 +153,7 @@ def noise_levels(page: PageState) -> list[Component]:
             min(each["range"][0] for each in axes),
             max(each["range"][1] for each in axes),
         ]
-        drawn = figure([*traces, canvas.without_noise(stage.key)], canvas.time_axis(), y)
+        drawn = canvas.figure([*traces, canvas.without_noise(stage.key)], y)
         cards.append(card(f"{stage.name} {stage.symbol}", drawn, height=240))
     text = "One path, on the same random numbers, at three settings of all noise s."
     return [paragraph(text), row(*cards, narrow=True)]
@@ -159,9 +161,9 @@ def noise_levels(page: PageState) -> list[Component]:
 
 TABS = {
     "seita": [
-        Tab("surface", "3-D surface", surface),
-        Tab("sensitivity-table", "The paper's table", sensitivity_table),
-        Tab("denominators", "Denominators", denominators),
-        Tab("noise-levels", "Noise levels", noise_levels),
+        Tab("surface", "3-D surface", surface, answers=Question.CHANGES),
+        Tab("sensitivity-table", "The paper's table", sensitivity_table, answers=Question.CHANGES),
+        Tab("denominators", "Denominators", denominators, answers=Question.ASSUMED),
+        Tab("noise-levels", "Noise levels", noise_levels, answers=Question.HAPPENS),
     ]
 }

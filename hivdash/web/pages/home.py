@@ -3,11 +3,13 @@
 from dash import Dash, html
 
 from hivdash.models import all_models
-from hivdash.scenarios import links, scenario
+from hivdash.scenarios import scenario
 from hivdash.schema.model import Model
+from hivdash.web.lessons import library
 from hivdash.web.server import services
 from hivdash.web.ui import controls
-from hivdash.web.ui.components import Component, button
+from hivdash.web.ui.components import Component, attributes
+from hivdash.web.ui.shell import showcase_link
 from hivdash.web.workbench import layout as workbench
 from hivdash.web.workbench import site
 from hivdash.web.workbench.state import PageState
@@ -29,9 +31,21 @@ def _card(model: Model) -> Component:
             html.H3(model.question),
             html.P([html.Strong(f"{model.label}. "), model.title]),
         ],
-        href=services.href(links.link(scenario(model.name, model.showcase))),
+        href=services.href(showcase_link(model)),
         className="panel model-card",
     )
+
+
+def _start_here() -> Component:
+    lessons, _ = library.read_all(services.current().settings.lessons_dir)
+    first = next(iter(lessons.values()))
+    start = html.A(
+        "Start here",
+        href=services.href(f"/lessons/{first.slug}/1"),
+        className="button primary",
+        **attributes(data_action="next"),
+    )
+    return html.P([start, html.Span("The first lesson takes six minutes.")], className="onward")
 
 
 def layout(_address: site.Address) -> Component:
@@ -42,8 +56,8 @@ def layout(_address: site.Address) -> Component:
         html.P(_WHAT_IT_IS),
         html.Div(
             [
-                *controls.some_controls(first, ["noise_scale"]),
-                button("Play", "play", "Sweep the noise from zero upward"),
+                controls.some_controls(["noise_scale"]),
+                controls.play_button(),
             ],
             className="panel try",
         ),
@@ -51,11 +65,12 @@ def layout(_address: site.Address) -> Component:
             "Drag the slider to the right, and watch the paths leave the dashed line.",
             className="caption",
         ),
+        _start_here(),
     ]
     live = [workbench.verdict_panel(), workbench.messages(), workbench.panels(page, ["paths"])]
     more: list[Component] = [
         "New to this? Take the ",
-        html.A("eight short lessons", href=services.href("/lessons")),
+        html.A("short lessons", href=services.href("/lessons")),
         ". Or ",
         html.A("fit real data", href=services.href("/fit")),
         ", and see ",

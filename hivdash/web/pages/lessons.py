@@ -50,12 +50,36 @@ def _lesson(address: site.Address) -> Component:
     slug, place = [*address.rest, "1"][:2]
     lessons = _library()[0]
     lesson, places = lessons[slug], _places(lessons[slug])
-    steps = _steps(lesson, places, place)
+    steps, index = _steps(lesson, places, place), places.index(place)
+    previous = f"/lessons/{slug}/{places[index - 1]}" if index else _before(lessons, slug)
     if place == "questions":
         following = [*lessons.values(), None][list(lessons).index(slug) + 1]
-        return _questions(lesson, steps, following)
-    index = places.index(place)
-    return _step(lesson, index, steps, f"/lessons/{slug}/{places[index + 1]}", address.query)
+        onward = (
+            _onward(previous, f"Next: {following.title}", f"/lessons/{following.slug}/1")
+            if following
+            else _onward(previous, "All lessons", "/lessons")
+        )
+        return _questions(lesson, steps, onward)
+    text = "Questions" if places[index + 1] == "questions" else "Next step"
+    onward = _onward(previous, text, f"/lessons/{slug}/{places[index + 1]}")
+    return _step(lesson, index, steps, onward, address.query)
+
+
+def _before(lessons: dict[str, Lesson], slug: str) -> str:
+    """The page that leads to a lesson's first step."""
+    return ["/", *(f"/lessons/{each}/questions" for each in lessons)][list(lessons).index(slug)]
+
+
+def _onward(previous: str, text: str, following: str) -> list[Component]:
+    """The two links that a clicker follows."""
+
+    def link(words: str, path: str, action: str, kind: str) -> Component:
+        classes = f"button lesson-link {kind}"
+        return html.A(
+            words, href=services.href(path), className=classes, **attributes(data_action=action)
+        )
+
+    return [link("Back", previous, "previous", ""), link(text, following, "next", "primary")]
 
 
 def _index(_address: site.Address) -> Component:
@@ -103,43 +127,41 @@ def _steps(lesson: Lesson, places: list[str], here: str) -> Component:
     )
 
 
-def _reveal(prompt: Component, content: Component) -> Component:
-    return html.Details([html.Summary(prompt), content], className="reveal")
+def _reveal(prompt: Component, content: Component, kind: str = "reveal") -> Component:
+    """A clicker opens each one of the kind "reveal" in turn."""
+    return html.Details([html.Summary(prompt), content], className=kind)
 
 
-def _step(lesson: Lesson, index: int, steps: Component, following: str, query: str) -> Component:
+def _sidebar(lesson: Lesson, index: int, steps: Component, onward: list[Component]) -> Component:
     step = lesson.steps[index]
-    goals = [_reveal("Goals", _markdown(lesson.goals))] if index == 0 else []
-    sliders = controls.some_controls(step.page.case.spec, step.sliders) if step.page else []
-    last = index == len(lesson.steps) - 1
-    text = [
-        html.H1(lesson.title),
-        steps,
-        *goals,
-        html.H2(rich(step.title)),
-        _markdown(step.setting, step),
+    goals = [_reveal("Goals", _markdown(lesson.goals), "goals")] if index == 0 else []
+    before = [
+        html.Div(_markdown(step.setting, step), className="before-explaining"),
         _markdown(f"**Predict.** {step.predict}", step),
-        _markdown(f"**Try it.** {step.attempt}", step),
+        html.Div(_markdown(f"**Try it.** {step.attempt}", step), className="before-explaining"),
+    ]
+    sliders = [controls.some_controls(step.sliders), workbench.pin_list()] if step.page else []
+    full_page = html.A(
+        "Full page", href=services.href(step.address), **attributes(data_full_page="")
+    )
+    pin = [workbench.pin_button()] if step.page and step.panels else []
+    parts = [
+        html.Div(
+            [html.H1(lesson.title), steps, *goals, html.H2(rich(step.title)), *before],
+            className="lesson-body stack",
+            **attributes(role="region", tabIndex=0, aria_label="The step"),
+        ),
         html.Div(sliders, className="lesson-controls stack"),
         _reveal("Explain", _markdown(step.explain, step)),
-        html.Div(
-            [
-                html.A(
-                    "Questions" if last else "Next step",
-                    href=services.href(following),
-                    className="button primary lesson-link",
-                ),
-                html.A(
-                    "Open the full page",
-                    href=services.href(step.address),
-                    **attributes(data_full_page=""),
-                ),
-                html.A("Glossary", href=services.href("/glossary")),
-            ],
-            className="onward",
-        ),
+        html.Div([*onward, *pin, full_page], className="onward"),
     ]
-    sidebar = html.Aside(text, className="lesson-text stack", **attributes(aria_label="Lesson"))
+    return html.Aside(parts, className="lesson-text stack", **attributes(aria_label="Lesson"))
+
+
+def _step(
+    lesson: Lesson, index: int, steps: Component, onward: list[Component], query: str
+) -> Component:
+    step, sidebar = lesson.steps[index], _sidebar(lesson, index, steps, onward)
     if step.page is None:
         build = papers.gathered("page", "LESSON_PAGES")[step.address.lstrip("/")]
         return html.Div(
@@ -153,19 +175,15 @@ def _step(lesson: Lesson, index: int, steps: Component, following: str, query: s
         workbench.messages(),
         *([workbench.panels(page, step.panels)] if step.panels else []),
         html.Div(workbench.tab_place(), className="tab-panel"),
+        workbench.comparison(),
     ]
     return workbench.workbench(
         page, [sidebar, html.Div(content, className="content")], "lesson", problems
     )
 
 
-def _questions(lesson: Lesson, steps: Component, following: Lesson | None) -> Component:
+def _questions(lesson: Lesson, steps: Component, onward: list[Component]) -> Component:
     last = lesson.steps[-1]
-    onward = (
-        (f"Next: {following.title}", f"/lessons/{following.slug}/1")
-        if following
-        else ("All lessons", "/lessons")
-    )
     return html.Div(
         [
             html.H1(lesson.title),
@@ -181,11 +199,9 @@ def _questions(lesson: Lesson, steps: Component, following: Lesson | None) -> Co
                 )
                 for question, answer in lesson.questions
             ),
-            html.A(
-                onward[0], href=services.href(onward[1]), className="button primary lesson-link"
-            ),
+            html.Div(onward, className="onward"),
         ],
-        className="prose stack",
+        className="prose stack questions",
     )
 
 

@@ -50,6 +50,11 @@ def select(options: Mapping[str, str], name: str, **more: Any) -> Component:
     return html.Select(items, disable_n_clicks=True, **attributes(aria_label=name, **more))
 
 
+def slot_for_select(name: str, view: str) -> Component:
+    """For a list whose options depend on the model. The script fills it."""
+    return html.Select(disable_n_clicks=True, **attributes(aria_label=name, data_view=view))
+
+
 def menu(summary: str, name: str, items: list[Component]) -> Component:
     opener = html.Summary(summary, title=name, **attributes(aria_label=name))
     return html.Details([opener, html.Div(items, className="menu-items")], className="menu")
@@ -63,16 +68,13 @@ def downloads(title: str) -> Component:
 
 
 def card(title: str, figure: Figure, caption: str = "", *, height: int = 300) -> Component:
-    """A figure that assets/js/plots.js draws, in the visitor's theme."""
+    """A figure that assets/js/plots.js draws. Dash puts nothing in a `figure` element."""
     figure["layout"]["yaxis"]["automargin"] = True  # Worth its second pass off the slider's path.
-    drawing = attributes(data_figure=json.dumps(figure, allow_nan=False), aria_label=title)
+    drawing = attributes(data_figure=json.dumps(figure, allow_nan=False), data_title=title)
     return html.Div(
         [
             html.Div([html.H3(rich(title)), downloads(title)], className="panel-head"),
-            html.Div(className="key"),
-            html.Div(
-                className="plot", role="img", style={"height": f"{height / 15}rem"}, **drawing
-            ),
+            html.Figure(style={"--height": f"{height / 15}rem"}, **drawing),
             *([paragraph(caption, "caption")] if caption else []),
         ],
         className="panel",

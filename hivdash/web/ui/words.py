@@ -5,10 +5,11 @@ import math
 import re
 
 from hivdash.schema.model import Model
-from hivdash.schema.parameter import Parameter
+from hivdash.schema.parameter import Parameter, Value
 
 #: What follows an underscore in a symbol such as β_a or T_HIV. Keys like noise_scale never match.
 SUBSCRIPT = re.compile(r"(?<![A-Za-z_]\w)(?<=[^\W\d_])_([^\W_]{1,3})\b")
+_CHOICE_NAMES = {"ito": "Itô", "stratonovich": "Stratonovich"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -54,6 +55,20 @@ def duration(model: Model, time: float) -> str:
 
 def label(parameter: Parameter) -> str:
     return f"{parameter.name} {parameter.symbol}".strip()
+
+
+def with_unit(parameter: Parameter) -> str:
+    return f"{label(parameter)} ({parameter.unit})" if parameter.unit else label(parameter)
+
+
+def choice_name(choice: str) -> str:
+    return _CHOICE_NAMES.get(choice, choice)
+
+
+def name_and_value(parameter: Parameter, value: Value, digits: int = 4) -> str:
+    if value is None or isinstance(value, str):
+        return f"{parameter.name} {choice_name(value or 'auto')}"
+    return f"{parameter.name} {value if parameter.whole else short(value, digits)}"
 
 
 def for_plotly(text: str) -> str:

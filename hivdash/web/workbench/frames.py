@@ -9,9 +9,16 @@ from hivdash.analysis.thresholds import IGNORES_STRATONOVICH
 from hivdash.scenarios import Scenario, links
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
-from hivdash.web.ui.figures.panels import bands_figure, extinction_figure, paths_figure
+from hivdash.web.ui.figures.panels import (
+    Ghosts,
+    bands_figure,
+    eventful_years,
+    extinction_figure,
+    paths_figure,
+)
+from hivdash.web.ui.figures.parts import Figure
 from hivdash.web.ui.figures.threshold_map import map_marks
-from hivdash.web.ui.words import label, number, percent
+from hivdash.web.ui.words import label, name_and_value, number, percent
 from hivdash.web.workbench.map_layers import cached_layer, map_key
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.verdict import verdict
@@ -32,7 +39,7 @@ def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> byte
 
 
 def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
-    case, log, pins = state.case, state.log_axis, state.ghosts()
+    case, pins = state.case, state.ghosts()
     prevalence = state.chosen("measure") == "prevalence"
     result = services.simulation(case.replace(paths=paths), prevalence=prevalence)
     ghosts = [
@@ -46,17 +53,43 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         "verdict": verdict(case, thresholds, result),
         # The verdict's remarks hold the one that is left out.
         "warnings": [each for each in warnings if each != IGNORES_STRATONOVICH],
-        "figures": {
-            "paths": paths_figure(result, ghosts, log=log),
-            "bands": bands_figure(result, ghosts, log=log, mean=state.chosen("bands") == "mean"),
-            "extinction": extinction_figure(result, ghosts),
-        },
+        "figures": _figures(state, result, ghosts),
         "map": cached_layer(state, 0) if with_map else None,
         "marks": map_marks(case, state.axes(), pins),
         "axes": [[each.key, each.low, each.high] for each in state.axes()],
         "comparison": _comparison([("Now", result), *ghosts], state.cases()),
+        "pinNames": [pin.name for pin in pins],
+        "origin": _origin(case),
     }
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, Figure]:
+    log, mean = state.log_axis, state.chosen("bands") == "mean"
+    figures = {
+        "paths": paths_figure(result, ghosts, log=log),
+        "bands": bands_figure(result, ghosts, log=log, mean=mean),
+        "extinction": extinction_figure(result, ghosts),
+    }
+    if state.chosen("time") == "fit":
+        runs = [result, *(ghost for _, ghost in ghosts)]
+        end = max(eventful_years(run, figures["bands"]["layout"]["yaxis"]) for run in runs)
+        for each in figures.values():
+            each["layout"]["xaxis"]["range"] = [0, end]
+    return figures
+
+
+def _origin(case: Scenario) -> dict[str, Any]:
+    """What an exported picture says of itself, and is named after."""
+    changes = [(key, value) for key, value in case.changes if key not in ("paths", "seed")]
+    return {
+        "model": f"{case.spec.title} ({case.model})",
+        "preset": case.preset,
+        "changes": [name_and_value(case.spec.by_key[key], value, 6) for key, value in changes],
+        "paths": case["paths"],
+        "seed": case["seed"],
+        "slug": [case.model, case.preset, *(f"{k}={links.as_text(v)}" for k, v in changes)],
+    }
 
 
 def _comparison(runs: list[tuple[str, Simulation]], cases: list[Scenario]) -> list[list[Any]]:

@@ -2,13 +2,22 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dash import html
 
 from hivdash.scenarios import MOST_FILE_BYTES, links, preset_values
 from hivdash.web.ui import controls
-from hivdash.web.ui.components import Component, attributes, button, downloads, menu, select
-from hivdash.web.workbench import exports, map_layers, state
+from hivdash.web.ui.components import (
+    Component,
+    attributes,
+    button,
+    downloads,
+    menu,
+    select,
+    slot_for_select,
+)
+from hivdash.web.workbench import exports, map_layers, state, tabs
 from hivdash.web.workbench.state import PageState
 
 _PANELS = {
@@ -21,11 +30,9 @@ _PANELS = {
         "Share of paths extinct",
         "Below the extinction level now, or at any time so far.",
     ),
-    "map": (
-        "Threshold map",
-        "Blue predicts extinction, orange persistence. Click to move the sliders.",
-    ),
+    "map": ("Threshold map", "A click moves the sliders."),
 }
+_TIME_SPANS = {"all": "Whole horizon", "fit": "Fit time to events"}
 _MEAN_CAPTION = "Rare huge paths carry the mean; under strong noise a sample misses them."
 
 
@@ -40,9 +47,14 @@ def workbench(
     setup = {
         "model": spec.name,
         "kind": kind,
-        "query": page.query(),
+        # Projector mode belongs to the whole site, and assets/js/present.js keeps it.
+        "query": replace(page, view={k: v for k, v in page.view.items() if k != "present"}).query(),
         "problems": list(problems),
-        "parameters": controls.for_script(spec.by_key.values()),
+        "parameters": controls.for_script(spec),
+        "main": spec.main_keys,
+        "tabs": tabs.grouped(spec.name),
+        # An option cannot hold a subscript, so the threshold goes by its role and not its symbol.
+        "quantities": state.map_quantities(page.case) | {spec.threshold.key: "Formula", "r0": "R₀"},
         "presets": {
             name: {
                 key: links.as_text(value) for key, value in preset_values(spec.name, name).items()
@@ -86,26 +98,38 @@ def messages() -> Component:
     return html.Div(className="messages")
 
 
+def pin_button() -> Component:
+    return button("Pin", "pin", "Keep this scenario as a ghost, to compare")
+
+
+def pin_list() -> Component:
+    return html.Div(className="pins")
+
+
+def comparison() -> Component:
+    return html.Div(className="comparison table")
+
+
 def panel(page: PageState, name: str) -> Component:
     title, caption = _PANELS[name]
     tools = {
         "paths": [select({"log": "Log", "linear": "Linear"}, "Axis of the load", data_view="axis")],
-        "bands": [select({"median": "Median", "mean": "Mean ± sd"}, "Summary", data_view="bands")],
-        "extinction": [],
-        "map": _map_tools(page),
+        "bands": [select({"median": "Median", "mean": "Mean"}, "Summary", data_view="bands")],
+        "extinction": [select(_TIME_SPANS, "Time axis of the panels", data_view="time")],
+        "map": _map_tools(),
     }[name]
     if name in ("paths", "bands") and not page.case.spec.is_share:
         measures = {"load": "Number", "prevalence": "Prevalence"}
         tools.insert(0, select(measures, f"What is plotted: {title}", data_view="measure"))
     enlarge = button("⤢", "enlarge", f"Full size: {title}")
-    captions = [html.P(caption, className="caption")]
+    # The map's caption comes with its picture.
+    captions = [html.P(None if name == "map" else caption, className="caption")]
     if name == "bands":
         captions.append(html.P(_MEAN_CAPTION, className="caption of-mean"))
     return html.Section(
         [
             html.Div([html.H2(title), *tools, downloads(title), enlarge], className="panel-head"),
-            html.Div(className="key"),
-            html.Div(className="plot", role="img", **attributes(aria_label=f"{title}. {caption}")),
+            html.Figure(**attributes(data_title=f"{title}. {caption}")),
             *captions,
         ],
         className="panel",
@@ -113,23 +137,19 @@ def panel(page: PageState, name: str) -> Component:
     )
 
 
-def _map_tools(page: PageState) -> list[Component]:
-    names = {key: each.name for key, each in page.case.spec.sweepable.items()}
+def _map_tools() -> list[Component]:
     rows = [
         html.Div(
             [
                 html.Span(title),
-                select(names, f"Parameter {title.lower()}", data_view=axis),
+                slot_for_select(f"Parameter {title.lower()}", axis),
                 html.Span(className="ends", **attributes(data_ends=axis)),
             ],
             className="axis-choice",
         )
         for axis, title in (("x", "Across"), ("y", "Up"))
     ]
-    # An option cannot hold a subscript, so the threshold goes by its role and not its symbol.
-    published = {page.case.spec.threshold.key: "Formula", "r0": "R₀"}
-    quantities = state.map_quantities(page.case) | published
-    colours = select(quantities, "Colour of the map", data_view="quantity")
+    colours = slot_for_select("What the map shows", "quantity")
     return [html.Span(className="sampling"), colours, menu("Axes", "Axes of the map", rows)]
 
 
@@ -140,3 +160,30 @@ def panels(page: PageState, names: Sequence[str] = state.PANELS) -> Component:
 def tab_place() -> Component:
     """assets/js/tabs.js asks for the open tab, has Dash show it, and reports a refusal itself."""
     return html.Div([html.Div(className="tab-refusal"), html.Div(id="tab", disable_n_clicks=True)])
+
+
+def sidebar(*children: Component) -> Component:
+    """On a phone it is a drawer along the bottom, with a button that folds it away."""
+    fold = button("Controls", "fold", **attributes(aria_expanded="true"))
+    inside = html.Div(list(children), className="drawer")
+    return html.Aside([fold, inside], className="controls", **attributes(aria_label="Controls"))
+
+
+def full_content(page: PageState) -> Component:
+    """The verdict, the four panels and the tabs."""
+    first_screen = [
+        verdict_panel(),
+        messages(),
+        panels(page),
+        comparison(),
+        html.Div(className="tabs"),
+    ]
+    forms = [tab.form() for tab in tabs.tabs_of(page.case.model).values() if tab.form]
+    about = attributes(role="tabpanel", aria_label="The open view")
+    return html.Div(
+        [
+            html.Div(first_screen, className="first-screen"),
+            html.Div([tab_place(), *forms], className="tab-panel", **about),
+        ],
+        className="content",
+    )

@@ -13,7 +13,8 @@ from hivdash.engine.budget import OverBudgetError
 from hivdash.scenarios.limits import Limits
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
-from hivdash.web.ui.figures.threshold_map import Colour, map_figure
+from hivdash.web.ui.figures.contours import Field
+from hivdash.web.ui.figures.threshold_map import map_figure
 from hivdash.web.workbench.state import PageState, map_quantities
 
 #: For each sampled layer: nodes a side for the growth rate; cells a side and paths for a share.
@@ -79,20 +80,32 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
         axes = (dataclasses.replace(each, count=cells) for each in grid.axes)
         coarse = Grid(case.replace(paths=paths), *axes)
         shares = coarse.share_extinct(_CELL_LIMITS, progress)
-        colour = Colour(name, coarse.x, coarse.y, shares, 0.5, is_share=True)
+        field = Field(name, coarse.x, coarse.y, shares, 0.5, is_share=True)
     elif quantity == "growth_rate" and estimate is not None:
         name = name if settled else "Growth rate, at most"
-        colour = Colour(name, grid.x, grid.y, estimate, 0.0)
+        field = Field(name, grid.x, grid.y, estimate, 0.0)
     else:
         threshold = case.spec.threshold
         key = "r0" if quantity == "r0" else threshold.key
         middle = 1.0 if key == "r0" else threshold.critical
-        colour = Colour(map_quantities(case)[key], grid.x, grid.y, grid.closed_form(key), middle)
+        field = Field(map_quantities(case)[key], grid.x, grid.y, grid.closed_form(key), middle)
 
     sampled = growth is not None and not grid.growth_is_closed
     last = JOB_LAYER if quantity == "below" else 2 if sampled else 0
+    drawn = map_figure(grid, field, growth, signs_known=settled)
+    if field.is_share:
+        drawn["layout"]["meta"] = {"paths": _SHARE_GRIDS[layer][1]}
     return {
         "key": map_key(state),
-        "figure": map_figure(grid, colour, growth, signs_known=settled),
+        "figure": drawn,
+        "caption": f"{_colour_code(field, growth is not None)} A click moves the sliders.",
         "next": layer + 1 if layer < last else None,
     }
+
+
+def _colour_code(field: Field, has_growth_rate: bool) -> str:
+    if field.is_share:
+        return "The bluer, the more paths are extinct at the horizon."
+    if has_growth_rate:
+        return "The infection dies out in blue, and persists in orange."
+    return "In grey, R₀ is above 1, and yet chance can end it."

@@ -21,7 +21,7 @@ from hivdash.version import __version__
 from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import BusyError, Priority
 from hivdash.web.server.http import answering_slips, json_response
-from hivdash.web.workbench import addresses, exports, map_layers, tabs
+from hivdash.web.workbench import addresses, exports, map_layers, play, tabs
 from hivdash.web.workbench.frames import frame
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.thumbnails import thumbnail
@@ -73,6 +73,15 @@ def tab(model: str) -> Response:
     state = _state(model)
     content = tabs.show(state) if "tab" in state.view else []
     return json_response(to_json_plotly({"content": content}).encode())
+
+
+@routes.get("/api/<model>/play")
+@answering_slips
+def sweep(model: str) -> Response:
+    case = _state(model).case
+    return json_response(
+        services.cached("play", case.key(), Priority.TAB, lambda: play.sweep(case))
+    )
 
 
 @routes.get("/api/<model>/code")

@@ -8,6 +8,7 @@ from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.links import Link, Pin
 from hivdash.schema.model import Model
+from hivdash.web.workbench.pin_names import named
 
 MAP_POINTS = 49
 PANELS = ("paths", "bands", "extinction", "map")
@@ -21,6 +22,7 @@ _CHOICES = {
     "axis": ("log", "linear"),
     "panel": PANELS,
     "measure": ("load", "prevalence"),
+    "time": ("all", "fit"),
 }
 
 
@@ -58,8 +60,10 @@ class PageState(Link):
         return self.chosen("axis") == "log"
 
     def ghosts(self) -> list[Pin]:
+        """The pins on the live scenario's random numbers, each with a name."""
         shared = {key: self.case[key] for key in SHARED_WITH_PINS}
-        return [Pin(pin.name, pin.case.replace(**shared)) for pin in self.pins]
+        pins = [Pin(pin.name, pin.case.replace(**shared)) for pin in self.pins]
+        return named(pins, self.case)
 
     def cases(self) -> list[Scenario]:
         """The live scenario, then the ghosts'."""
@@ -77,11 +81,11 @@ def view_defaults(spec: Model) -> dict[str, str]:
     return {
         "x": x,
         "y": y,
-        "flip": x,
         "quantity": spec.threshold.key,
         "bands": "median",
         "axis": axis,
         "measure": "load",
+        "time": "all",
     }
 
 

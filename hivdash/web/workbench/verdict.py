@@ -6,7 +6,7 @@ from typing import Any
 
 from hivdash.analysis import thresholds as verdicts
 from hivdash.analysis.simulation import Simulation
-from hivdash.analysis.thresholds import Thresholds
+from hivdash.analysis.thresholds import DYING, PERSISTING, Thresholds
 from hivdash.scenarios import Scenario
 from hivdash.web.ui.words import duration, number, percent
 
@@ -24,8 +24,6 @@ _LONG_RUN = {
     "that starts as large as this stays for good.",
     verdicts.TOO_CLOSE: "the infection is on the edge ({r0}): its {growth} cannot be told from 0.",
 }
-_PERSISTS = (verdicts.PERSISTENCE, verdicts.NOISE_PERSISTENCE)
-_DIES = (verdicts.EXTINCTION, verdicts.NOISE_EXTINCTION, verdicts.SINGLE_OUTBREAK, verdicts.CHANCE)
 
 #: Of the people at the start: with less than this left, nearly everyone has gone.
 _NEARLY_NOBODY = 0.2
@@ -35,7 +33,11 @@ _DEPLETED = 0.7
 
 def verdict(case: Scenario, result: Thresholds, paths: Simulation) -> dict[str, Any]:
     tone = (
-        "persists" if result.verdict in _PERSISTS else "dies" if result.verdict in _DIES else "edge"
+        "persists"
+        if result.verdict in PERSISTING
+        else "dies"
+        if result.verdict in DYING
+        else "edge"
     )
     if result.verdict == verdicts.CHANCE and paths.extinction.below[-1] <= 0.5:
         tone = "edge"
@@ -69,9 +71,9 @@ def _sentence(result: Thresholds, paths: Simulation) -> str:
     growth = f"growth rate {number(result.growth_rate, signed=True)} a {spec.time_unit}"
     long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth)
     contrast = None
-    if result.verdict in _PERSISTS:
+    if result.verdict in PERSISTING:
         contrast = _yet_it_falls(result, paths)
-    elif result.verdict in _DIES:
+    elif result.verdict in DYING:
         contrast = _yet_it_lingers(result, paths)
     elif result.verdict == verdicts.DEPENDS_ON_START and paths.extinction.below[-1] > 0.5:
         contrast = f"{_extinct(paths)}, because the noise pushes them over the edge"
@@ -154,7 +156,7 @@ def _who_else(result: Thresholds, paths: Simulation) -> str | None:
     """An infection that vanishes with its hosts has not been beaten."""
     left, load = paths.population, paths.series["load"].median
     has_fallen = (
-        result.verdict in _DIES or paths.extinction.below[-1] > 0.5 or load[-1] < load[0] / 2
+        result.verdict in DYING or paths.extinction.below[-1] > 0.5 or load[-1] < load[0] / 2
     )
     if not (left and has_fallen and left.susceptible < _NEARLY_NOBODY and left.living < 0.5):
         return None

@@ -26,7 +26,7 @@ from hivdash.web.ui.figures.parts import Figure, axis, dots, figure, line, log_a
 from hivdash.web.ui.words import number
 from hivdash.web.workbench import addresses, deferred, upload
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 _ROLES = ("time", "value")
 _POINTS, _SPACING = 2000, 0.1
@@ -150,7 +150,7 @@ def _introduction(_page: PageState) -> list[Component]:
     return [paragraph("Estimate the death rate's four parameters from an evenly spaced series.")]
 
 
-TAB = Tab("estimate", "Estimate from data", _introduction, form=form)
+TAB = Tab("estimate", "Estimate from data", _introduction, form=form, answers=Question.ASSUMED)
 
 
 def _spectrum_figure(spectra: Spectra) -> Figure:

@@ -11,7 +11,7 @@ from hivdash.web.ui.figures.panels import Canvas, median_traces
 from hivdash.web.ui.figures.parts import axis, dots, faint_lines, figure, guide, line
 from hivdash.web.ui.words import number, percent, short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab, with_few_paths
+from hivdash.web.workbench.tabs.tab import Question, Tab, with_few_paths
 
 _LAGS = 30
 
@@ -32,12 +32,17 @@ def fractional_noise(page: PageState) -> list[Component]:
         row(
             card(
                 "Fractional Brownian motion",
-                figure(paths, axis("Step"), axis("Position")),
+                figure(paths, axis("Step"), axis("Position"), meta={"paths": len(motion)}),
                 "The higher H is, the longer a path keeps its direction.",
             ),
             card(
                 "Autocovariance of its steps",
-                figure(covariance, axis("Lag, in steps"), axis("Autocovariance")),
+                figure(
+                    covariance,
+                    axis("Lag, in steps"),
+                    axis("Autocovariance"),
+                    meta={"paths": len(noise)},
+                ),
                 f"Over {len(noise):,} paths. At H = 0.5 the steps are independent.",
             ),
         ),
@@ -78,11 +83,21 @@ def death_rate_view(page: PageState) -> list[Component]:
         row(
             card(
                 "The AIDS death rate μ_d",
-                figure(paths, axis("Years"), axis("Deaths a year, per person")),
+                figure(
+                    paths,
+                    axis("Years"),
+                    axis("Deaths a year, per person"),
+                    meta={"paths": len(rates)},
+                ),
             ),
             card(
                 "Its autocorrelation",
-                figure(correlation, axis("Lag, in years"), axis("Correlation")),
+                figure(
+                    correlation,
+                    axis("Lag, in years"),
+                    axis("Correlation"),
+                    meta={"paths": len(settled)},
+                ),
                 "Without memory it fades exponentially; with memory, only as a power of the lag.",
             ),
         ),
@@ -98,7 +113,7 @@ def effect_of_memory(page: PageState) -> list[Component]:
     for hurst, run in zip(values, runs, strict=True):
         canvas, aids = Canvas(run, log=False), run.series["aids"]
         traces = [*median_traces(canvas, "aids"), canvas.without_noise("aids")]
-        drawn = figure(traces, canvas.time_axis(), canvas.value_axis("People with AIDS", top))
+        drawn = canvas.figure(traces, canvas.value_axis("People with AIDS", top))
         caption = (
             f"At the horizon 90% lie between {number(aids.q05[-1])} and {number(aids.q95[-1])}."
         )
@@ -111,7 +126,7 @@ def effect_of_memory(page: PageState) -> list[Component]:
 
 
 TABS = [
-    Tab("fractional-noise", "Fractional noise", fractional_noise),
+    Tab("fractional-noise", "Fractional noise", fractional_noise, answers=Question.ASSUMED),
     Tab("death-rate", "Death rate", death_rate_view),
-    Tab("memory", "Effect of H", effect_of_memory),
+    Tab("memory", "Effect of H", effect_of_memory, answers=Question.CHANGES),
 ]

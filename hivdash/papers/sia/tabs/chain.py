@@ -16,7 +16,7 @@ from hivdash.web.ui.figures.parts import axis, bars, dots, figure, guide, line
 from hivdash.web.ui.words import duration, number, percent, short
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.tabs.outcomes import against_exact
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 
 def _solution(case: Scenario) -> Solution | None:
@@ -143,7 +143,7 @@ def one_step(page: PageState) -> list[Component]:
 
 
 TABS = [
-    Tab("master-equation", "Master equation", master_equation),
-    Tab("quasi-stationary", "Quasi-stationary law", quasi_stationary),
-    Tab("one-step", "One-step chances", one_step),
+    Tab("master-equation", "Master equation", master_equation, answers=Question.HAPPENS),
+    Tab("quasi-stationary", "Quasi-stationary law", quasi_stationary, answers=Question.HAPPENS),
+    Tab("one-step", "One-step chances", one_step, answers=Question.ASSUMED),
 ]

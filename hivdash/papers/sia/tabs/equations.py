@@ -11,7 +11,7 @@ from hivdash.web.ui.figures.panels import Canvas, stage_figure
 from hivdash.web.ui.figures.parts import axis, bars, figure, guide, line
 from hivdash.web.ui.words import duration, number, percent
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 _CLOSURE_TOLERANCE = 0.2
 
@@ -33,7 +33,7 @@ def moments(page: PageState) -> list[Component]:
             canvas.curve(sd, "", palette.EXACT, "dash", 1.3),
         ]
         y = canvas.value_axis("People", 1.15 * max(series.mean.max(), series.sd.max()))
-        cards.append(card(f"{stage.name} {stage.symbol}", figure(traces, canvas.time_axis(), y)))
+        cards.append(card(f"{stage.name} {stage.symbol}", canvas.figure(traces, y)))
     if off.any():
         since = duration(case.spec, result.time[off.argmax()])
         state = (
@@ -91,7 +91,13 @@ def disease_free(page: PageState) -> list[Component]:
         f"{len(sample):,} paths without infection, after {duration(case.spec, settling)}; the top "
         f"{percent(0.03)} lie beyond the axis. Under Itô the variance is infinite once σ₁² ≥ 2μ."
     )
-    drawn = figure(traces, axis("Susceptible people"), axis("Density"), bargap=0.05)
+    drawn = figure(
+        traces,
+        axis("Susceptible people"),
+        axis("Density"),
+        bargap=0.05,
+        meta={"paths": len(sample)},
+    )
     return [paragraph(text, "lead"), card("The disease-free law", drawn, caption)]
 
 
@@ -129,7 +135,7 @@ def endemic(page: PageState) -> list[Component]:
 
 
 TABS = [
-    Tab("moments", "Moments", moments),
+    Tab("moments", "Moments", moments, answers=Question.HAPPENS),
     Tab("disease-free", "Disease-free law", disease_free),
-    Tab("endemic", "Endemic state", endemic),
+    Tab("endemic", "Endemic state", endemic, answers=Question.HAPPENS),
 ]

@@ -41,6 +41,7 @@ def diagram_figure(case: Scenario) -> Figure:
         axis(visible=False, range=[min(x) - 0.45, max(x) + 0.45]),
         axis(visible=False, range=[min(y) - 0.75, max(y) + 0.75]),
         annotations=notes,
+        dragmode=False,
         margin={"l": 4, "r": 4, "t": 4, "b": 4},
     )
 

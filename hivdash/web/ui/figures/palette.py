@@ -10,6 +10,8 @@ PAPER = "#ffffff"
 SAMPLED = "#00805f"
 #: The same, for a crowd of paths. A solid tint draws faster than a translucent layer.
 SAMPLED_PALE = "#a3d1c5"
+#: The mean of the paths, beside their median.
+MEAN = "#5b3fc4"
 #: Whatever was solved without sampling, or fitted.
 EXACT = "#a3468c"
 #: A paper's formula.
@@ -17,10 +19,8 @@ PUBLISHED = "#8a6a00"
 DIES = "#0072b2"
 PERSISTS = "#c85000"
 
-#: A map's colours, far from its threshold and next to it.
+#: A map's regions.
 DIES_FILL = "#74b3dd"
-DIES_PALE = "#e4f0f8"
-PERSISTS_PALE = "#fdeedd"
 PERSISTS_FILL = "#f2a869"
 
 DARK = {
@@ -30,12 +30,11 @@ DARK = {
     PAPER: "#1a212b",
     SAMPLED: "#35c79b",
     SAMPLED_PALE: "#27695a",
+    MEAN: "#b3a1ff",
     EXACT: "#e396cf",
     PUBLISHED: "#f0cf4a",
     DIES: "#62b8ee",
     PERSISTS: "#ff9a52",
     DIES_FILL: "#17598a",
-    DIES_PALE: "#1f3040",
-    PERSISTS_PALE: "#3b2d22",
     PERSISTS_FILL: "#94480f",
 }

@@ -13,6 +13,7 @@ from hivdash.arrays import Cells, Floats
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.parts import (
     FLOOR,
+    PINS,
     Figure,
     Trace,
     axis,
@@ -34,6 +35,12 @@ GHOST_DASHES = ("solid", "dashdot", "longdash")
 _JUMP_SYMBOLS = ("diamond", "triangle-up", "square")
 #: How far below its start a log axis of prevalence reaches.
 _PREVALENCE_DECADES = 3
+#: As a multiple of the highest mean.
+_MOST_SPREAD_SHOWN = 1.5
+#: A curve has settled once it stays within this share of its panel's height.
+_SETTLED = 0.04
+#: A fitted time axis runs this much past the last change, and keeps this share of the horizon.
+_AFTER_SETTLING, _LEAST_FITTED = 1.2, 0.05
 
 
 def _measure(result: Simulation) -> Measure:
@@ -65,14 +72,19 @@ class Canvas:
     def time_axis(self) -> dict[str, Any]:
         return axis("Years", range=[0, float(self.years[-1])])
 
+    def figure(self, traces: list[Trace], y: dict[str, Any]) -> Figure:
+        case = self.result.scenario
+        about = {"paths": case["paths"], "horizon": case["horizon"]}
+        return figure(traces, self.time_axis(), y, meta=about)
+
     def height(self, values: Cells) -> Floats:
         return np.asarray(np.maximum(values, FLOOR) if self.log else values)
 
     def curve(self, values: Cells, name: str, color: str, *style: Any, **more: Any) -> Trace:
         return line(self.years, self.height(values), name, color, *style, **more)
 
-    def band(self, low: Cells, high: Cells, name: str, opacity: float) -> Trace:
-        return band(self.years, self.height(low), self.height(high), name, opacity)
+    def band(self, low: Cells, high: Cells, name: str, *style: Any) -> Trace:
+        return band(self.years, self.height(low), self.height(high), name, *style)
 
     def without_noise(self, stage: str | None = None) -> Trace:
         return self.curve(self.series(stage).deterministic, "No noise", palette.INK, "dash")
@@ -92,11 +104,11 @@ class Canvas:
     def of_load(self, traces: list[Trace], top: float) -> Figure:
         top = max(top, self.measure.series.deterministic.max())
         if self.result.prevalence:
-            return figure([*traces, self.without_noise()], self.time_axis(), self._share_axis(top))
+            return self.figure([*traces, self.without_noise()], self._share_axis(top))
         ends = self.years[[0, -1]]
         level = [guide(ends, [self.level] * 2, "Extinct", palette.DIES)] if self.level else []
         y = self.value_axis(self.result.scenario.spec.load_label, top)
-        return figure([*traces, self.without_noise(), *level], self.time_axis(), y)
+        return self.figure([*traces, self.without_noise(), *level], y)
 
     def _share_axis(self, top: float) -> dict[str, Any]:
         title = "Prevalence: share of the living"
@@ -111,7 +123,7 @@ class Canvas:
     def ghosts(self, curves: Sequence[tuple[str, Cells]]) -> list[Trace]:
         return [
             self.curve(values, "", palette.MUTED, dash)
-            | {"name": literal(name), "showlegend": True}
+            | {"name": literal(name), "showlegend": True, "legendgroup": PINS}
             for (name, values), dash in zip(curves, GHOST_DASHES, strict=False)
         ]
 
@@ -150,10 +162,13 @@ def bands_figure(
 ) -> Figure:
     canvas, load = Canvas(result, log), _measure(result).series
     if mean:
-        top = load.mean + load.sd
+        spread = load.mean + load.sd
+        # A wide spread would flatten the two lines that this view is about.
+        top = spread if log else np.minimum(spread, _MOST_SPREAD_SHOWN * load.mean.max())
         traces = [
-            canvas.band(np.maximum(load.mean - load.sd, 0), top, "± sd", 0.2),
-            canvas.curve(load.mean, "Mean", palette.SAMPLED, "solid", 2.5),
+            canvas.band(np.maximum(load.mean - load.sd, 0), spread, "± sd", 0.12, palette.MEAN),
+            canvas.curve(load.mean, "Mean", palette.MEAN, "solid", 3),
+            canvas.curve(load.median, "Median", palette.SAMPLED, "solid", 3),
         ]
     else:
         top, traces = load.q95, median_traces(canvas)
@@ -170,9 +185,7 @@ def stage_figure(result: Simulation, stage: str, *, log: bool = True) -> Figure:
     lowest = min(series.q05[1:].min(), series.deterministic[1:].min())
     bottom = max(lowest / 2, min(canvas.level / 10, top / 1e3), FLOOR * 10)
     y = canvas.value_axis(stage_unit(result), top, bottom)
-    return figure(
-        [*median_traces(canvas, stage), canvas.without_noise(stage)], canvas.time_axis(), y
-    )
+    return canvas.figure([*median_traces(canvas, stage), canvas.without_noise(stage)], y)
 
 
 def stage_unit(result: Simulation) -> str:
@@ -188,4 +201,20 @@ def extinction_figure(result: Simulation, ghosts: Ghosts = ()) -> Figure:
         canvas.curve(shares.reached, "Reached by now", palette.DIES, "dot"),
         *canvas.ghosts([(name, ghost.extinction.below) for name, ghost in ghosts]),
     ]
-    return figure(traces, canvas.time_axis(), share_axis("Share of paths"))
+    return canvas.figure(traces, share_axis("Share of paths"))
+
+
+def eventful_years(result: Simulation, heights: dict[str, Any]) -> float:
+    """How long the typical path and the share extinct keep changing, on a panel's value axis."""
+    canvas = Canvas(result, log=heights.get("type") == "log")
+    low, high = heights["range"]
+    curves = [result.extinction.below]
+    for values in (canvas.measure.series.median, canvas.measure.series.q75):
+        drawn = np.log10(canvas.height(values)) if canvas.log else values
+        curves.append(np.clip((drawn - low) / (high - low), 0, 1))
+    moving = np.any([np.abs(curve - curve[-1]) > _SETTLED for curve in curves], axis=0)
+    horizon = canvas.years[-1]
+    if not moving.any():
+        return float(horizon)
+    last = _AFTER_SETTLING * canvas.years[moving][-1]
+    return float(np.clip(last, _LEAST_FITTED * horizon, horizon))

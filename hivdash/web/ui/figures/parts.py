@@ -18,6 +18,8 @@ Trace = dict[str, Any]
 
 #: Where 0, and loads too small for single precision, are drawn on a log axis.
 FLOOR = 1e-37
+#: The legend group of pinned scenarios. On a projector the list of pins is their legend.
+PINS = "pins"
 
 
 def packed(values: Cells) -> dict[str, str]:
@@ -84,7 +86,6 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
         "zeroline": False,
         "exponentformat": "power",
         "separatethousands": True,
-        "fixedrange": True,
         "hoverformat": ".4~g",
     } | more
 
@@ -128,7 +129,7 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **more: An
         "plot_bgcolor": palette.PAPER,
         "showlegend": False,
         "hovermode": "closest",
-        "dragmode": False,
+        "dragmode": "zoom",
     }
     return {"data": traces, "layout": layout | more}
 
@@ -150,7 +151,8 @@ def ranked_bars(
         "x": packed(values),
         "y": [_wrapped(each) for each in labels],
         "name": title,
-        "hoverinfo": "skip",
+        "hovertext": texts,
+        "hovertemplate": f"%{{y}}<br>{for_plotly(title)}: %{{hovertext}}<extra></extra>",
         "marker": {"color": colors},
     }
     beside = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
@@ -159,6 +161,7 @@ def ranked_bars(
         axis(title, zeroline=True, zerolinecolor=palette.INK, nticks=4, tickangle=0),
         axis(autorange="reversed", type="category", showgrid=False, dtick=1, ticksuffix=" "),
         annotations=[beside | {"y": place, "text": text} for place, text in enumerate(texts)],
+        dragmode=False,
     )
     drawn["layout"]["margin"]["r"] = 12 + 7.5 * max(map(len, texts))
     return drawn

@@ -6,7 +6,7 @@ from hivdash.web.ui.components import Component, attributes, card, paragraph, ro
 from hivdash.web.ui.figures.diagram import diagram_figure
 from hivdash.web.ui.words import short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 
 def equations(page: PageState) -> list[Component]:
@@ -41,4 +41,4 @@ def equations(page: PageState) -> list[Component]:
     ]
 
 
-EQUATIONS = Tab("equations", "Equations", equations)
+EQUATIONS = Tab("equations", "Equations", equations, answers=Question.ASSUMED)

@@ -6,18 +6,17 @@ import numpy as np
 from dash import html
 
 from hivdash.analysis import scans
-from hivdash.analysis.sweeps import Sweep, slider_span
 from hivdash.arrays import Floats
 from hivdash.scenarios import Scenario
 from hivdash.systems.base import term_name
 from hivdash.web.server import services
-from hivdash.web.ui.components import Component, apply_button, card, paragraph, row, select, table
+from hivdash.web.ui.components import Component, apply_button, card, paragraph, row
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.panels import bands_figure
 from hivdash.web.ui.figures.parts import Figure, axis, dots, figure, guide, line, ranked_bars
 from hivdash.web.ui.words import label, number, short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab, with_few_paths
+from hivdash.web.workbench.tabs.tab import Question, Tab, with_few_paths
 
 _MOST_RANKED = 14
 
@@ -33,7 +32,7 @@ def waterfall(steps: dict[str, float], total: str, title: str) -> Figure:
     )
 
 
-def _caveats(case: Scenario) -> list[Component]:
+def caveats(case: Scenario) -> list[Component]:
     """Where the published threshold and the growth rate are not about the same thing."""
     symbol, found = case.spec.threshold.symbol, []
     if case.spec.threshold.key == "r0":
@@ -88,7 +87,7 @@ def noise_scan(page: PageState) -> list[Component]:
     unit = f"Growth rate a {case.spec.time_unit}"
     return [
         paragraph(f"{theirs}; {ours}.", "lead"),
-        *_caveats(case),
+        *caveats(case),
         row(
             card(
                 f"The published threshold, {threshold.symbol}",
@@ -145,50 +144,6 @@ def sensitivity(page: PageState) -> list[Component]:
     return [paragraph(text), row(*charts)]
 
 
-def _may_not_last(case: Scenario, key: str, crossings: list[scans.Crossing]) -> bool:
-    """Whether, beside a flip, the fate of a small outbreak is not that of the infection."""
-    sides = np.outer([each.value for each in crossings], [0.99, 1.01]).ravel()
-    invades, lasts = Sweep(case, {key: sides}).fate
-    return bool((invades != lasts).any())
-
-
-def what_it_takes(page: PageState) -> list[Component]:
-    case, spec = page.case, page.case.spec
-    key = page.chosen("flip")
-    low, high, _ = slider_span(case, key)
-
-    def answer(title: str, scenario: Scenario, crossings: list[scans.Crossing]) -> list[Component]:
-        if not crossings:
-            return [title, f"No flip from {short(low)} to {short(high)}", ""]
-        is_lasting = spec.has_growth_rate and not _may_not_last(scenario, key, crossings)
-        grows, dies = ("persists", "dies out") if is_lasting else ("can take off", "fades")
-        found = "; ".join(
-            f"{grows if each.persists_above else dies} above {number(each.value, 4)}"
-            for each in crossings
-        )
-        values = {"noise_scale": scenario["noise_scale"], key: float(f"{crossings[-1].value:.5g}")}
-        return [title, f"It {found}", apply_button("Go there", values)]
-
-    quiet = case.replace(noise_scale=0)
-    rows = [answer("Without noise", quiet, [] if key == "noise_scale" else scans.flips(quiet, key))]
-    if spec.has_growth_rate:
-        rows.insert(0, answer("With noise", case, scans.flips(case, key)))
-    if spec.threshold.key != "r0":
-        rows.append(
-            answer(f"According to {spec.threshold.symbol}", case, scans.published_flips(case, key))
-        )
-    options = {name: each.name for name, each in spec.sweepable.items()}
-    return [
-        html.Label(["Change only ", select(options, "Parameter to change", data_view="flip")]),
-        paragraph(
-            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does the verdict flip?",
-            "lead",
-        ),
-        table(["Reading", "The infection", "Set the sliders"], rows, "Where the verdict flips"),
-        *_caveats(case),
-    ]
-
-
 def calculus(page: PageState) -> list[Component]:
     def side(reading: str, name: str) -> Component:
         case = with_few_paths(page.case, calculus=reading)
@@ -211,9 +166,14 @@ def calculus(page: PageState) -> list[Component]:
 
 
 TABS = [
-    Tab("noise-scan", "Noise scan", noise_scan, needs_growth_rate=True),
+    Tab("noise-scan", "Noise scan", noise_scan, needs_growth_rate=True, answers=Question.CHANGES),
     Tab("growth", "Where the growth goes", growth_terms, needs_growth_rate=True),
-    Tab("sensitivity", "Sensitivity", sensitivity),
-    Tab("flip", "What would it take?", what_it_takes),
-    Tab("calculus", "Itô or Stratonovich", calculus, needs_growth_rate=True),
+    Tab("sensitivity", "Sensitivity", sensitivity, answers=Question.CHANGES),
+    Tab(
+        "calculus",
+        "Itô or Stratonovich",
+        calculus,
+        needs_growth_rate=True,
+        answers=Question.ASSUMED,
+    ),
 ]

@@ -11,7 +11,7 @@ from hivdash.web.ui.figures.panels import Canvas, extinction_figure, stage_figur
 from hivdash.web.ui.figures.parts import Figure, axis, bars, figure, line, share_axis
 from hivdash.web.ui.words import duration, percent
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Tab
+from hivdash.web.workbench.tabs.tab import Question, Tab
 
 _BINS = 40
 
@@ -72,7 +72,7 @@ def waiting(page: PageState) -> list[Component]:
             ),
             card(
                 "Paths that have not yet reached the level",
-                figure(survival, canvas.time_axis(), share_axis("Share of paths")),
+                canvas.figure(survival, share_axis("Share of paths")),
                 "Where the curve ends is the share that outlives the horizon.",
             ),
         ),
@@ -88,5 +88,5 @@ def against_exact(result: Simulation, exact: Exact) -> Figure:
     return drawn
 
 
-STAGES = Tab("stages", "Stages", stages)
-WAITING = Tab("time-to-extinction", "Time to extinction", waiting)
+STAGES = Tab("stages", "Stages", stages, answers=Question.HAPPENS)
+WAITING = Tab("time-to-extinction", "Time to extinction", waiting, answers=Question.HAPPENS)
