@@ -80,7 +80,7 @@ def visit(driver):
         return visitor
 
     yield arrive
-    driver.execute_script("try { localStorage.clear() } catch {}")
+    driver.execute_script("try { localStorage.clear(); sessionStorage.clear() } catch {}")
     driver.get("about:blank")
 
 

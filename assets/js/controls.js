@@ -19,7 +19,7 @@ function labelOf({ key, name, symbol, unit, slider, assumed }) {
   const label = make(
     "label",
     { htmlFor: `field-${key}` },
-    `${name} `,
+    `${name}\u00a0`,
     make("i", {}, ...rich(symbol)),
   );
   if (unit && !slider) label.append(" ", make("small", {}, unit));

@@ -105,9 +105,17 @@ def test_exports_download_and_a_scenario_file_opens(visitor, tmp_path):
     for panel, kind in [("paths", "svg"), ("bands", "png"), ("extinction", "csv"), ("map", "csv")]:
         visitor.click(f'[data-panel={panel}] [aria-label^="Download"]')
         visitor.click(f"[data-panel={panel}] [data-format={kind}]")
-    assert b"One path" in saved("*paths.svg") and saved("*bands.png").startswith(
-        base64.b64decode("iVBORw==")
-    )
+    picture = saved("hivdash-sia-published-tau=0.25-paths=1024-seed=1-paths.svg").decode()
+    title = all_models()["sia"].title
+    said = [
+        "Sample paths",
+        title,
+        "Transmission per partner 0.25",
+        "1,024 paths; seed 1",
+        "One path",
+    ]
+    assert [words for words in said if words not in picture] == []
+    assert saved("*bands.png").startswith(base64.b64decode("iVBORw=="))
     assert saved("*extinction.csv").startswith(b"time,below,below_low")
     assert b'"\'=cmd",0.5,0.15' in saved("*map.csv")
 
@@ -134,7 +142,7 @@ def test_embed_and_projector_modes(visitor):
     after = visitor.click("[data-action=present]").run(look)
     assert all(large > 1.3 * small for large, small in zip(after, before, strict=True))
     shown = [c.get_attribute("data-key") for c in visitor.all(".control") if c.is_displayed()]
-    assert shown == ["noise_scale", "transmission_scale"]
+    assert shown == list(all_models()["levy"].main_keys) and visitor.sees(".verdict-numbers")
     visitor.click("[data-panel=map] [data-action=enlarge]")
     assert [p.get_attribute("data-panel") for p in visitor.all(".panel") if p.is_displayed()] == [
         "map"
@@ -178,12 +186,7 @@ def test_the_theme_follows_the_system_and_the_switch(visitor):
 def test_on_a_phone_a_slider_and_a_plot_are_seen_together(visitor, path):
     visitor.resize(390, 844)
     visitor.open(path)
-    script = """const box = arguments[0].getBoundingClientRect();
-        return [box.top + 2, box.bottom - 2].every(y =>
-            arguments[0].contains(document.elementFromPoint(box.left + box.width / 2, y)))"""
-    assert visitor.run(script, visitor.slider("noise_scale")) and visitor.run(
-        script, visitor.find(".plot")
-    )
+    assert visitor.sees("[data-key=noise_scale] [role=slider]") and visitor.sees(".plot")
     assert visitor.run("return document.documentElement.scrollWidth <= innerWidth")
 
 
@@ -216,6 +219,7 @@ def test_a_lessons_slider_is_live_and_its_link_keeps_the_value(visitor):
         and "sigma_infected=0.4" in visitor.driver.current_url
     )
     assert "There is nothing at" in visitor.open("/lessons/dies-out/9").alerts()
+    assert [" 404 " in each for each in visitor.console_errors()] == [True]
 
 
 def test_a_lesson_keeps_its_scenario_and_its_mode_from_step_to_step(visitor):
@@ -236,4 +240,4 @@ def test_skipping_to_the_content_keeps_the_sliders(visitor):
 def test_tabs_show_the_last_good_scenario_while_a_box_is_wrong(visitor):
     visitor.open("/levy?tab=stages").type("mu", "-1")
     visitor.click("[data-tab=noise-scan]").see("#tab", "0.2621")
-    assert "mu" in visitor.alerts()
+    assert "Natural death is -1" in visitor.alerts()

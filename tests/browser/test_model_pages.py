@@ -14,6 +14,7 @@ from tests.support.browser import Visitor
 from tests.support.processes import wait_until
 
 VERDICT = "[data-panel=verdict]"
+OPACITY = "return +getComputedStyle(document.querySelector('.plot')).opacity"
 Y_RANGE = "return document.querySelector('[data-panel=paths] .plot').layout.yaxis.range"
 
 
@@ -46,7 +47,9 @@ def test_a_page_has_every_control_fits_the_screen_and_follows_a_drag(visitor, mo
     spec = all_models()[model]
     visitor.open(f"/{model}?preset={spec.showcase}")
     keys = [each.get_attribute("data-key") for each in visitor.all(".control")]
-    assert keys == list(spec.by_key) and keys[0] == "noise_scale"
+    assert sorted(keys) == sorted(spec.by_key) and keys[0] == "noise_scale"
+    shown = [key for key in keys if visitor.find(f'[data-key="{key}"]').is_displayed()]
+    assert shown == list(spec.main_keys) and visitor.sees(f'[data-key="{shown[-1]}"]')
     assert "no advice on HIV policy" in visitor.text(".controls")
     assert len(visitor.all(".control .tag")) == sum(each.assumed for each in spec.parameters)
     assert visitor.run("return document.documentElement.scrollHeight <= innerHeight")
@@ -110,8 +113,8 @@ def test_bad_input_is_named_and_loses_nothing(visitor):
     visitor.open("/levy").type("noise_scale", 0.1)
     figures = visitor.traces("bands")
     for key, text, words in [
-        ("sigma_common", "<b>loud", "sigma_common is '<b>loud'"),
-        ("sigma_common", "", "sigma_common is empty"),
+        ("sigma_common", "<b>loud", "Common noise is '<b>loud'"),
+        ("sigma_common", "", "Common noise is empty"),
         ("jump_size_treatment", "-1", "above -1"),
         ("paths", "1e6", "limit on this server"),
     ]:
@@ -119,8 +122,9 @@ def test_bad_input_is_named_and_loses_nothing(visitor):
         assert words in visitor.type(key, text).alerts()
         assert visitor.box(key).get_attribute("value") == text
         assert visitor.box(key).get_attribute("aria-invalid") == "true"
-        assert visitor.traces("bands") == figures
-        assert not visitor.type(key, good).alerts()
+        assert visitor.sees(f'[data-key="{key}"] [role=alert]')
+        assert visitor.traces("bands") == figures and visitor.run(OPACITY) < 0.5
+        assert not visitor.type(key, good).alerts() and visitor.run(OPACITY) == 1
     assert visitor.driver.current_url.endswith("?v=1&preset=case-2&noise_scale=0.1")
 
 

@@ -7,17 +7,25 @@ import { until } from "./support.js";
 const PANELS = ["paths", "bands", "map"];
 const DRAG = { held: true, draft: true };
 
-const figure = (name, top = 1) => ({ data: [{ name }], layout: { yaxis: { range: [0, top] } } });
+const figure = (name, top = 1, horizon = 10) => ({
+  data: [{ name }],
+  layout: { xaxis: { range: [0, horizon] }, yaxis: { range: [0, top] }, meta: { horizon } },
+});
 
-/** A painter whose plots are bare names. `log` lists each figure drawn, and a "|" for each paint. */
+/** A painter whose plots are bare names. `log` has ":" to draw, "~" to sketch, "|" to paint. */
 function painterOf({ onDraw = () => {}, onPaint = () => {} } = {}) {
-  const [log, shown] = [[], new Map()];
+  const [log, shown, announced] = [[], new Map(), []];
   const screen = {
     async draw(plot, drawn) {
       shown.set(plot, drawn);
       log.push(`${plot}:${drawn.data[0].name}`);
       await onDraw(plot);
     },
+    sketch(plot, drawn) {
+      shown.set(plot, drawn);
+      log.push(`${plot}~${drawn.data[0].name}`);
+    },
+    announce: (plot) => announced.push(`${plot}:${shown.get(plot).data[0].name}`),
     figureOf: (plot) => shown.get(plot),
     async painted() {
       log.push("|");
@@ -31,7 +39,7 @@ function painterOf({ onDraw = () => {}, onPaint = () => {} } = {}) {
     await until(() => !painter.running);
     return log.splice(0).join(" ");
   };
-  return { painter, shown, work };
+  return { painter, shown, announced, work };
 }
 
 function offerFrame(painter, name, options) {
@@ -56,14 +64,15 @@ test("a figure for a panel that the page lacks is ignored", async () => {
   assert.equal(await work(), "");
 });
 
-test("a figure that is on show is not drawn again, unless it is a draft", async () => {
+test("a figure that is on show is not drawn again, unless it is only a sketch", async () => {
   const { painter, work } = painterOf();
   painter.offer("paths", figure("a"));
   await work();
   painter.offer("paths", figure("a"));
   assert.equal(await work(), "");
-  painter.offer("paths", figure("a"), { draft: true });
-  assert.equal(await work(), "paths:a | done");
+  painter.offer("paths", figure("a"), DRAG);
+  painter.offer("paths", figure("a"));
+  assert.equal(await work(), "paths~a | paths:a | done");
 });
 
 test("a return to the figure on show withdraws the waiting one, even at the last moment", async () => {
@@ -87,15 +96,34 @@ test("the vertical axis stays while a slider is held, and follows on release", a
   assert.equal(await topAfter(20), 20);
 });
 
-test("in a drag, the other panels share every third paint", async () => {
-  const frames = ["b", "c", "d", "e", "f", "g"];
-  const onPaint = () => frames.length && offerFrame(painter, frames.shift(), DRAG);
-  const { painter, work } = painterOf({ onPaint });
-  painter.resume(true);
-  offerFrame(painter, "a", DRAG);
-  const dragging = "paths:a | paths:b | bands:c | paths:d | paths:e | map:f |";
-  const catchingUp = "paths:g | bands:g | map:g |";
-  assert.equal(await work(), `${dragging} ${catchingUp} done`);
+test("in a drag every panel is sketched at once, and drawn in full when it rests", async () => {
+  const { painter, announced, work } = painterOf();
+  offerFrame(painter, "a");
+  await work();
+  announced.length = 0;
+  offerFrame(painter, "b", DRAG);
+  assert.equal(await work(), "paths~b bands~b map~b");
+  offerFrame(painter, "c", { held: true });
+  assert.equal(await work(), "paths~c bands~c map~c | paths:c | bands:c map:c | done");
+  assert.equal(announced.join(" "), "paths:b bands:b map:b paths:c bands:c map:c");
+});
+
+test("a drag that goes on withdraws what was waiting to be drawn in full", async () => {
+  const { painter, work } = painterOf();
+  painter.offer("paths", figure("a"));
+  await work();
+  painter.offer("paths", figure("b"), { held: true });
+  painter.offer("paths", figure("c"), DRAG);
+  assert.equal(await work(), "paths~b | paths~c done");
+});
+
+test("a drag of the horizon is drawn in full, since its axis must move", async () => {
+  const { painter, shown, work } = painterOf();
+  painter.offer("paths", figure("a"));
+  await work();
+  painter.offer("paths", figure("b", 1, 20), DRAG);
+  assert.equal(await work(), "paths:b | done");
+  assert.deepEqual(shown.get("paths").layout.xaxis.range, [0, 20]);
 });
 
 test("with no slider held, the first panel never gives way", async () => {
@@ -106,15 +134,13 @@ test("with no slider held, the first panel never gives way", async () => {
   assert.equal(await work(), "paths:a | paths:b | paths:c | paths:d | bands:d map:d | done");
 });
 
-test("a pause keeps back what is waiting, until the painter resumes", async () => {
-  const onDraw = (plot) => plot === "paths" && painter.pause();
-  const { painter, work } = painterOf({ onDraw });
-  offerFrame(painter, "a");
-  assert.equal(await work(), "paths:a | done");
-  painter.offer("map", figure("b"));
-  assert.equal(await work(), "done");
-  painter.resume(false);
-  assert.equal(await work(), "bands:a map:b | done");
+test("a drag that ends in a refusal leaves no sketch behind", async () => {
+  const { painter, work } = painterOf();
+  painter.offer("paths", figure("a"));
+  await work();
+  painter.offer("paths", figure("b"), DRAG);
+  painter.finishSketches();
+  assert.equal(await work(), "paths~b | paths:b | done");
 });
 
 test("an error while drawing is not hidden, and leaves the painter free", async (context) => {

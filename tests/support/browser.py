@@ -4,7 +4,7 @@ import os
 import shutil
 
 from selenium import webdriver
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
@@ -17,11 +17,12 @@ CHROMIUM = next(
 CHROMEDRIVER = shutil.which("chromedriver")
 
 _QUIET = """
-const drawn = [...document.querySelectorAll('.plot')].every(plot => !plot.clientWidth || plot.data);
+const drawn = [...document.querySelectorAll('figure')]
+    .every(frame => !frame.clientWidth || frame.querySelector('.plot')?.data);
 const bench = document.querySelector('[data-workbench]');
 return Boolean(document.querySelector('main')) && drawn
     && (!bench || bench.dataset.settled === 'true')
-    && !document.querySelector('.tab-panel.waiting, [data-dash-is-loading]');
+    && !document.querySelector('.tab-panel.waiting, .tab-panel.stale, [data-dash-is-loading]');
 """
 
 
@@ -154,6 +155,18 @@ class Visitor:
             "clickCount": 1,
         }
         self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event | self._mouse)
+
+    def key(self, key):
+        """Press a key, wherever the focus is."""
+        ActionChains(self.driver).send_keys(key).perform()
+        return self.settle()
+
+    def sees(self, selector):
+        """Whether the element is wholly on the screen, with nothing over its top or bottom."""
+        script = """const box = arguments[0].getBoundingClientRect();
+            return box.height > 0 && [box.top + 2, box.bottom - 2].every(y =>
+                arguments[0].contains(document.elementFromPoint(box.left + box.width / 2, y)))"""
+        return self.run(script, self.find(selector))
 
     def traces(self, panel):
         """The plotted data, by name."""
