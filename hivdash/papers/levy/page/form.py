@@ -66,8 +66,11 @@ def unknown_r0() -> Component:
 
 
 def pakistan_summary() -> list[Component]:
-    """For a lesson: the fitted series first, and then what they leave open."""
-    return [reports.series_row(pakistan(), fitting.published_fit()), unknown_r0()]
+    """For a lesson: the fitted series, and what they leave open, folded until it is predicted."""
+    answer = html.Details(
+        [html.Summary("Refit at other values of R₀"), unknown_r0()], className="reveal"
+    )
+    return [reports.series_row(pakistan(), fitting.published_fit()), answer]
 
 
 def _problem(order: jobs.Order) -> tuple[Table, dict[str, object]]:
