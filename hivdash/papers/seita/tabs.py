@@ -14,7 +14,8 @@ from hivdash.web.ui.figures.parts import axis, figure, packed
 from hivdash.web.ui.figures.threshold_map import map_figure, map_marks
 from hivdash.web.ui.words import for_plotly, number, short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Question, Tab, with_few_paths
+from hivdash.web.workbench.tabs.growth import caveats
+from hivdash.web.workbench.tabs.tab import Question, Tab, outcome_caption, with_few_paths
 
 _LEVELS = {0.5: ("dot", 1.5), 1.0: ("solid", 1.5), 2.0: ("solid", 3)}
 
@@ -54,7 +55,7 @@ def surface(page: PageState) -> list[Component]:
             card(
                 "R₀ˢ as a surface",
                 solid,
-                "Drag to turn it. More of either noise lowers it.",
+                "Drag to turn it. More of either noise never raises it.",
                 height=400,
             ),
             card(
@@ -63,7 +64,8 @@ def surface(page: PageState) -> list[Component]:
                 "With the true boundary, where there is one.",
                 height=400,
             ),
-        )
+        ),
+        *caveats(case),
     ]
 
 
@@ -94,7 +96,7 @@ def sensitivity_table(page: PageState) -> list[Component]:
         "The paper's Table 2, recomputed with this page's other values. The paper's are said to "
         "be in a section that it does not have, so the two columns need not agree."
     )
-    return [paragraph(text), table(header, rows, "Table 2 recomputed")]
+    return [paragraph(text), table(header, rows, "Table 2 recomputed"), *caveats(page.case)]
 
 
 def denominators(page: PageState) -> list[Component]:
@@ -116,13 +118,15 @@ def denominators(page: PageState) -> list[Component]:
         notes += [
             paragraph(each, "note") for each in result.warnings if result.growth_rate_is_fragile
         ]
-        cards.append(card(name, bands_figure(services.simulation(case), log=page.log_axis)))
+        paths = services.simulation(case)
+        drawn = bands_figure(paths, log=page.log_axis)
+        cards.append(card(name, drawn, outcome_caption(result, paths)))
     text = (
         "The model divides by the living population, but the paper's runs divide by a constant. "
-        "Then noise on the susceptibles reaches the incidence too, and the growth rate is less "
-        "certain."
+        "Then any noise on the susceptibles reaches the incidence too, and makes the growth rate "
+        "less certain."
     )
-    header = ["Denominator", "R₀", "R₀ˢ", "Growth rate", "Verdict", "Switch"]
+    header = ["Denominator", "R₀", "R₀ˢ", "Growth rate", "In the long run", "Switch"]
     return [paragraph(text), table(header, rows, "Both denominators"), *notes, row(*cards)]
 
 

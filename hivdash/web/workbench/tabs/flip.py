@@ -21,7 +21,7 @@ def _likeliest_first(spec: Model) -> list[str]:
 
 def _chooser(spec: Model, able: list[str], chosen: str) -> Component:
     groups = {
-        "Can flip the verdict": able,
+        "Can flip the verdict" if spec.has_growth_rate else "Can take R₀ past 1": able,
         "Cannot, within its slider": [key for key in spec.sweepable if key not in able],
     }
     options = [
@@ -46,7 +46,9 @@ def what_it_takes(page: PageState) -> list[Component]:
     key = page.view.get("flip") or next(iter(able), spec.map_axes[0])
     low, high, _ = slider_span(case, key)
 
-    def answer(title: str, scenario: Scenario, crossings: list[scans.Crossing]) -> list[Component]:
+    def answer(
+        title: str, scenario: Scenario, crossings: list[scans.Crossing], *, is_bound: bool = False
+    ) -> list[Component]:
         if not crossings:
             return [title, f"No flip from {short(low)} to {short(high)}", ""]
         is_lasting = spec.has_growth_rate and not _may_not_last(scenario, key, crossings)
@@ -55,6 +57,11 @@ def what_it_takes(page: PageState) -> list[Component]:
             f"{grows if each.persists_above else dies} above {number(each.value, 4)}"
             for each in crossings
         )
+        if is_bound:  # On its other side a bound predicts nothing.
+            found = "; ".join(
+                f"dies out {'below' if each.persists_above else 'above'} {number(each.value, 4)}"
+                for each in crossings
+            )
         values = {"noise_scale": scenario["noise_scale"], key: float(f"{crossings[-1].value:.5g}")}
         return [title, f"It {found}", apply_button("Go there", values)]
 
@@ -63,13 +70,13 @@ def what_it_takes(page: PageState) -> list[Component]:
     if spec.has_growth_rate:
         rows.insert(0, answer("With noise", case, scans.flips(case, key)))
     if spec.threshold.key != "r0":
-        rows.append(
-            answer(f"According to {spec.threshold.symbol}", case, scans.published_flips(case, key))
-        )
+        title, theirs = f"According to {spec.threshold.symbol}", scans.published_flips(case, key)
+        rows.append(answer(title, case, theirs, is_bound=spec.threshold.kind == "bound"))
+    turn = "the verdict flip" if spec.has_growth_rate else "R₀ pass 1"
     return [
         html.Label(["Change only ", _chooser(spec, able, key)]),
         paragraph(
-            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does the verdict flip?",
+            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does {turn}?",
             "lead",
         ),
         table(["Reading", "The infection", "Set the sliders"], rows, "Where the verdict flips"),

@@ -16,7 +16,7 @@ from hivdash.web.ui.figures.panels import bands_figure
 from hivdash.web.ui.figures.parts import Figure, axis, dots, figure, guide, line, ranked_bars
 from hivdash.web.ui.words import label, number, short
 from hivdash.web.workbench.state import PageState
-from hivdash.web.workbench.tabs.tab import Question, Tab, with_few_paths
+from hivdash.web.workbench.tabs.tab import Question, Tab, outcome_caption, with_few_paths
 
 _MOST_RANKED = 14
 
@@ -85,15 +85,18 @@ def noise_scan(page: PageState) -> list[Component]:
         palette.PUBLISHED,
     )
     unit = f"Growth rate a {case.spec.time_unit}"
+    title = f"The published threshold, {threshold.symbol}"
+    meaning = "Below the level line the paper predicts extinction."
+    if threshold.key == "r0":
+        title, meaning = (
+            "R₀",
+            "R₀ leaves out the noise, and this model has no formula that adds it.",
+        )
     return [
         paragraph(f"{theirs}; {ours}.", "lead"),
         *caveats(case),
         row(
-            card(
-                f"The published threshold, {threshold.symbol}",
-                published,
-                "Below the level line the paper predicts extinction.",
-            ),
+            card(title, published, meaning),
             card(
                 "The growth rate",
                 plot(scan.growth_rate, unit, 0.0, palette.INK),
@@ -140,7 +143,10 @@ def sensitivity(page: PageState) -> list[Component]:
     charts = [chart("r0", "R₀")]
     if spec.has_growth_rate:
         charts.append(chart("growth_rate", "the growth rate"))
-    text = "What making each parameter 10% larger in size would do, the strongest first."
+    text = (
+        "What making each parameter 10% larger in size would do, the strongest first. One that is "
+        "0 stays 0, and so is not listed, however much it would matter."
+    )
     return [paragraph(text), row(*charts)]
 
 
@@ -149,18 +155,19 @@ def calculus(page: PageState) -> list[Component]:
         case = with_few_paths(page.case, calculus=reading)
         result = services.thresholds_of(case)
         title = f"{name}: growth rate {number(result.growth_rate, signed=True)}"
-        drawn = bands_figure(services.simulation(case), log=page.log_axis)
+        paths = services.simulation(case)
+        drawn = bands_figure(paths, log=page.log_axis)
         switch = apply_button(f"Use {name}", {"calculus": reading})
         return html.Div(
-            [card(title, drawn, f"Verdict: {result.verdict}."), switch], className="stack"
+            [card(title, drawn, outcome_caption(result, paths)), switch], className="stack"
         )
 
     why = (
         "The same equation has two readings. Itô noise cannot see ahead, so it adds nothing on "
-        "average, and because a rise and an equal fall do not cancel, a lone stage loses σ²/2 a "
-        f"{page.case.spec.time_unit} on its typical path. Stratonovich noise is the limit of "
-        "smooth swings, which gives that σ²/2 back. Which reading fits is a modelling choice; the "
-        "papers use Itô."
+        "average, and because a rise and an equal fall do not cancel, a lone stage's growth rate "
+        "loses half the variance of its noise. Stratonovich noise is the limit of smooth swings, "
+        "which gives that back. Only white noise has two readings: any other kind acts alike in "
+        "both. Which reading fits is a modelling choice; the papers use Itô."
     )
     return [paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
 

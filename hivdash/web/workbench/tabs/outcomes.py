@@ -44,7 +44,7 @@ def waiting(page: PageState) -> list[Component]:
         bars(
             [edges[-1] + 2.5 * width],
             [alive],
-            "Still alive at the horizon",
+            "Not by the horizon",
             palette.PERSISTS,
             width=2 * width,
             **survivors,
@@ -63,17 +63,19 @@ def waiting(page: PageState) -> list[Component]:
     average = f"The mean wait is {'at least ' if alive else ''}{mean}."
     count = f"{round(alive * case['paths']):,} of {case['paths']:,} paths ({percent(alive)})"
     return [
-        paragraph(f"{count} are still alive after {horizon}. {median} {average}", "lead"),
+        paragraph(
+            f"{count} never reach the extinction level in {horizon}. {median} {average}", "lead"
+        ),
         row(
             card(
                 "Time to extinction",
                 histogram,
-                "With the paths still alive, the bars add up to 100%.",
+                "Each path counts once, when it first reaches the level. It may rise again.",
             ),
             card(
                 "Paths that have not yet reached the level",
                 canvas.figure(survival, share_axis("Share of paths")),
-                "Where the curve ends is the share that outlives the horizon.",
+                "Where the curve ends is the share that never gets there within the horizon.",
             ),
         ),
     ]
