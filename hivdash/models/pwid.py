@@ -132,7 +132,7 @@ $$
 R_0 = \frac{v\sigma}{\rho\mu}, \qquad R_0^S = R_0 - \frac{\bar v^2\sigma^2}{2\rho^2\mu}
 $$
 
-$R_0^S$ is sharp: the growth rate is exactly $\mu(R_0^S - 1)$.
+Under Itô, $R_0^S$ is sharp: the growth rate is exactly $\mu(R_0^S - 1)$.
 """,
     stages=[Stage("prevalence", "π", "Living with HIV", (1, 0))],
     implied_stages=[

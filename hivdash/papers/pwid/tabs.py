@@ -8,7 +8,8 @@ import scipy
 from hivdash.analysis import scans
 from hivdash.analysis.simulation import final_states
 from hivdash.analysis.sweeps import Sweep
-from hivdash.scenarios import Scenario
+from hivdash.scenarios import Scenario, scenario
+from hivdash.schema.parameter import Group, Value
 from hivdash.systems.needle import NeedleSystem
 from hivdash.systems.needle.laws import coefficients, stationary_density
 from hivdash.web.server import services
@@ -22,13 +23,16 @@ from hivdash.web.workbench.tabs.outcomes import against_exact
 from hivdash.web.workbench.tabs.tab import Question, Tab
 
 _REGIMES = {
-    "theorem 2": ("R₀ˢ < 1 and v̄² ≤ vρ/σ", "Extinction, at a rate of at most μ(R₀ˢ − 1)"),
+    "theorem 2": ("R₀ˢ < 1 and v̄² ≤ vρ/σ", "Extinction; growth rate at most μ(R₀ˢ − 1)"),
     "theorem 3": (
         "R₀ˢ < 1 and v̄² > max(vρ/σ, v²/2μ)",
-        "Extinction, at a rate of at most v²/2v̄² − μ",
+        "Extinction; growth rate at most v²/2v̄² − μ",
     ),
     "gap": ("R₀ˢ < 1 and v̄² between those", "Extinction is conjectured; Feller's test proves it"),
-    "theorems 4 and 7": ("R₀ˢ > 1", "π crosses a level η for ever, and has one stationary law"),
+    "theorems 4 and 7": (
+        "R₀ˢ > 1",
+        "With noise, π crosses a level η for ever; it has one stationary law",
+    ),
 }
 
 
@@ -56,7 +60,7 @@ def theorem(page: PageState) -> list[Component]:
         f"vρ/σ = {number(n.v * n.rho / n.sigma if n.sigma else math.inf, 4)}. "
         "π is the share living with HIV, v the rate of infection from infected "
         "needles and v̄ its noise, σ the rate at which clean needles are infected, ρ the rate at "
-        "which they are cleared, and μ the rate of stopping sharing."
+        "which infected ones are cleared, and μ the rate of stopping sharing."
     )
     header = ["Regime", "Condition", "What the paper shows", "Here"]
     return [
@@ -91,7 +95,10 @@ def level(page: PageState) -> list[Component]:
             f"is past the critical {number(critical)}."
         )
     else:
-        text = f"Prevalence keeps crossing the level η = {number(here, 4)}."
+        moves = "keeps crossing" if n.v_noise else "has no noise, and tends to"
+        text = f"Prevalence {moves} the level η = {number(here, 4)}."
+        if case["start_prevalence"] == 0:
+            text = f"The level is η = {number(here, 4)}, but with nobody infected π stays at 0."
         traces.append(dots([n.v_noise], [here], "Here", palette.INK, size=11))
     caption = (
         f"Proposition 5: η falls from {number(upper, 4)} to {number(lower, 4)} as the noise rises."
@@ -108,12 +115,19 @@ def _settling_time(case: Scenario) -> float:
     return float(f"{max(case['horizon'], min(wanted, affordable, 1e9)):.2g}")
 
 
+def _example_12() -> dict[str, Value]:
+    """Every value but the simulation's settings, so that no slider that has been moved remains."""
+    example = scenario("pwid", "example-10", sigma_infection=0.04)
+    parameters = example.spec.by_key.values()
+    return {each.key: example[each.key] for each in parameters if each.group != Group.SIMULATION}
+
+
 def stationary(page: PageState) -> list[Component]:
     case, density = page.case, stationary_density(page.case.system_as(NeedleSystem).law)
-    if density is None:
-        text = "The infection dies out, so there is no stationary law to draw."
-        lowered = {"sigma_infection": 0.04, "mu": 0.125 / 365, "bleaching": 0.6, "noise_scale": 1}
-        return [paragraph(text, "lead"), apply_button("Try the paper's Example 12", lowered)]
+    if density is None or case["start_prevalence"] == 0:
+        why = "The infection dies out" if density is None else "Nobody is infected at the start"
+        text = f"{why}, so there is no stationary law to draw."
+        return [paragraph(text, "lead"), apply_button("Try the paper's Example 12", _example_12())]
     law = density.summary()
     if law.sd < 1e-7:
         return [
@@ -143,7 +157,7 @@ def stationary(page: PageState) -> list[Component]:
         f"{number(law.median)} and skewness {number(law.skewness)}."
     )
     horizon = duration(case.spec, case["horizon"])
-    caption = f"All paths after {horizon}. Near the threshold that is too soon."
+    caption = f"All paths after {horizon}. Near the threshold they need longer than that to settle."
     return [
         paragraph(text, "lead"),
         row(
@@ -217,15 +231,20 @@ def bleaching(page: PageState) -> list[Component]:
             traces.append(dots([needed], [0], "", color, "diamond", 12))
         sentences.append(
             f"{name}, "
-            + (f"{needed:.1%} bleaching is enough." if needed else "it dies out at any bleaching.")
+            + (
+                f"bleaching above {needed:.1%} is enough."
+                if needed
+                else "it dies out at any bleaching."
+            )
         )
     rate = (services.thresholds_of(case).growth_rate or 0.0) * case.spec.units_per_year
     traces.append(dots([case["bleaching"]], [rate], "Here", palette.INK, size=11))
     y = axis("Growth rate a year", range=[min(-highest, 1.2 * rate), 1.1 * highest])
-    caption = (
-        "Enough means that the infection dies out at that level and at every higher one. Strong "
-        "noise can also end it at low bleaching, which nobody should count on."
-    )
+    caption = "Enough means that the infection dies out at every higher level. "
+    if case["calculus"] == "ito":
+        caption += "Strong noise can also end it at low bleaching, which nobody should count on."
+    else:
+        caption += "Under Stratonovich the noise leaves the growth rate as it is."
     drawn = figure(traces, axis("Bleaching ξ", tickformat=".0%"), y)
     return [paragraph(" ".join(sentences), "lead"), card("The bleaching needed", drawn, caption)]
 
