@@ -113,12 +113,12 @@ limit $\Delta t \to 0$ is sampled exactly. $R_0 = \tau c/(\mu + \delta)$.
     load_label="Infected people",
     parameters=PARAMETERS,
     presets={
-        "village": Preset("A village of 30", _VILLAGE),
+        "village": Preset("A village with room for 30", _VILLAGE),
         "noisy-village": Preset(
             "The village, with noisy rates",
             _VILLAGE | {"sigma_infection": 2, "sigma_progression": 2},
         ),
-        "town": Preset("A town of 600", _TOWN),
+        "town": Preset("A town with room for 600", _TOWN),
     },
     showcase="noisy-village",
     system=system,

@@ -113,7 +113,7 @@ $$
 R_0 = \frac{\tau c}{\mu + \delta}, \qquad R_0^S = R_0 - \frac{\sigma_2^2}{2(\mu + \delta)}
 $$
 
-$R_0^S$ is sharp: the growth rate is exactly $(\mu + \delta)(R_0^S - 1)$.
+Under Itô, $R_0^S$ is sharp: the growth rate is exactly $(\mu + \delta)(R_0^S - 1)$.
 """,
     stages=STAGES,
     load_label="People living with HIV",

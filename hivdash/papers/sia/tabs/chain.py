@@ -88,8 +88,9 @@ def quasi_stationary(page: PageState) -> list[Component]:
             line(counts, solution.quasi_stationary_law[1:], "Quasi-stationary", palette.EXACT),
         ]
         lead = paragraph(
-            f"While the infection lasts, {number(exact.quasi_stationary_mean_infected)} people are "
-            "infected on average. From that state the mean wait for extinction is "
+            "Long after the start, if the infection is still there, "
+            f"{number(exact.quasi_stationary_mean_infected)} people are infected on average. "
+            "From that state the mean wait for extinction is "
             f"{duration(case.spec, exact.quasi_stationary_mean_time or 0.0)}."
             if case["start_infected"]
             else "Nobody is infected at the start, so the infection never lasts.",
@@ -120,13 +121,14 @@ def one_step(page: PageState) -> list[Component]:
     return [
         paragraph(
             f"From (s, i, a) = ({state}), in one step of Δt = {short(step)} years: a tenth of the "
-            "mean wait for the next event, at the mean rates. Rate noise groups events into bursts."
+            "mean wait for the next event. The table leaves out rate noise, which groups events "
+            "into bursts and so changes their chances."
             if total
             else f"From ({state}) nothing can happen.",
             "lead",
         ),
         row(
-            table(["Event", "Mean rate a year", "Chance in one step"], rows, "One-step chances"),
+            table(["Event", "Rate a year", "Chance in one step"], rows, "One-step chances"),
             table(
                 ["R₀ˢ by the paper's equation", "Noises that it counts", "Value"],
                 variants,

@@ -42,7 +42,8 @@ def moments(page: PageState) -> list[Component]:
         )
     else:
         state = (
-            f"The closure holds: the equations stay within {_CLOSURE_TOLERANCE:.0%} of the sample."
+            f"The closure holds: the equations stay within {_CLOSURE_TOLERANCE:.0%} of the sample, "
+            "give or take its own error."
         )
     how = (
         "The equations for the means and covariances are closed by expanding the incidence about "
@@ -87,9 +88,10 @@ def disease_free(page: PageState) -> list[Component]:
         f"Without infection S settles to an inverse-gamma law with shape {number(law.shape)} and "
         f"scale {number(law.scale)}: mean {number(law.mean)}, variance {number(law.variance)}."
     )
+    limit = "2μ" if case["calculus"] == "ito" else "μ"
     caption = (
         f"{len(sample):,} paths without infection, after {duration(case.spec, settling)}; the top "
-        f"{percent(0.03)} lie beyond the axis. Under Itô the variance is infinite once σ₁² ≥ 2μ."
+        f"{percent(0.03)} lie beyond the axis. The variance is infinite once σ₁² ≥ {limit}."
     )
     drawn = figure(
         traces,
@@ -121,10 +123,11 @@ def endemic(page: PageState) -> list[Component]:
         "hold" if all(variance < limit for variance, limit in conditions) else "do not all hold"
     )
     values = ", ".join(number(level, 4) for level in state)
+    settles = "settles" if case["start_infected"] else "would settle, if anyone were infected,"
     header = ["Stage", "Equilibrium", "Noise σ²", "Limit in the paper's (53)", "Condition"]
     return [
         paragraph(
-            f"Without noise (S, I, A) settles at ({values}). The paper's small-noise conditions "
+            f"Without noise (S, I, A) {settles} at ({values}). The paper's small-noise conditions "
             f"{verdict}; they are for Itô noise, and are meant as sufficient for stability, not as "
             "necessary.",
             "lead",
