@@ -232,7 +232,7 @@ $$
 
 The paper's threshold is
 $\mathcal T_{\mathrm{HIV}} = (R_0 - 1)\beta_\theta - \Delta_\sigma + G_\beta + G_T$.
-Below 0 it proves extinction. Above 0 it proves nothing.
+Below 0 it proves extinction, under Itô. Above 0 it proves nothing.
 """,
     stages=STAGES,
     load_label="People living with HIV",

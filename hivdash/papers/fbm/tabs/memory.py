@@ -73,10 +73,12 @@ def death_rate_view(page: PageState) -> list[Component]:
     ]
     correlation.append(dots(lags / pull, sampled / sampled[0], "Sampled", palette.SAMPLED))
     negative = services.simulation(case).shares["negative_death_rate"]
+    sd = services.thresholds_of(case).death_rate_sd
     text = (
-        f"The AIDS death rate wanders with a long-run sd of "
-        f"{number(services.thresholds_of(case).death_rate_sd)} a year. It is Gaussian and is not "
-        f"clipped: it is negative {percent(negative)} of the time."
+        f"The AIDS death rate wanders with a long-run sd of {number(sd)} a year. It is Gaussian "
+        f"and is not clipped: it is negative {percent(negative)} of the time."
+        if sd
+        else "The AIDS death rate has no noise here. The autocorrelation is what any noise gives."
     )
     return [
         paragraph(text, "lead"),
@@ -121,6 +123,8 @@ def effect_of_memory(page: PageState) -> list[Component]:
     text = (
         "Memory changes how widely the AIDS stage swings. That stage infects nobody here, so the "
         "threshold does not move: where noise enters matters."
+        if services.thresholds_of(page.case).death_rate_sd
+        else "The AIDS death rate has no noise here, so its memory changes nothing."
     )
     return [paragraph(text, "lead"), row(*cards, narrow=True)]
 
