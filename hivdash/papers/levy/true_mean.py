@@ -7,7 +7,9 @@ Its mean, with M drawn in proportion to its own size, is the mean that is wanted
 
 import numpy as np
 
+from hivdash.arrays import Floats
 from hivdash.engine import metzler
+from hivdash.engine.kernels.ode import Drift
 from hivdash.scenarios import Scenario
 from hivdash.systems.staged import StagedSystem
 
@@ -26,10 +28,9 @@ def true_mean_load(case: Scenario, paths: int = 4096) -> tuple[float, float]:
     for _ in range(steps):
         state[0] += drift.recruitment * step / 2 * np.exp(-log_factor)
         state = np.einsum("ij,jp->ip", half, state)
-        force = np.einsum("i,ip->p", drift.infectivity, state) / state.sum(axis=0)
-        infected = -state[0] * np.expm1(-force * step)
-        state += np.outer(drift.entry, infected)
-        state[0] -= infected
+        # New cases transmit within the step, so the force of infection is taken at its middle.
+        middle = _after_infection(drift, state, state, step / 2)
+        state = _after_infection(drift, state, middle, step)
         state *= np.exp(own * random.standard_normal(state.shape) - own**2 / 2)
         state = np.einsum("ij,jp->ip", half, state)
         log_factor += common * random.standard_normal(paths) + common**2 / 2
@@ -39,3 +40,12 @@ def true_mean_load(case: Scenario, paths: int = 4096) -> tuple[float, float]:
         state[0] += drift.recruitment * step / 2 * np.exp(-log_factor)
     load = system.members(system.load) @ state
     return float(load.mean()), float(load.std() / np.sqrt(paths))
+
+
+def _after_infection(drift: Drift, state: Floats, source: Floats, duration: float) -> Floats:
+    """`state` as [stage, path], after a spell under the force of infection that `source` exerts."""
+    force = np.einsum("i,ip->p", drift.infectivity, source) / source.sum(axis=0)
+    infected = -state[0] * np.expm1(-force * duration)
+    after: Floats = state + np.outer(drift.entry, infected)
+    after[0] -= infected
+    return after
