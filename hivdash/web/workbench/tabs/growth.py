@@ -166,8 +166,8 @@ def calculus(page: PageState) -> list[Component]:
         "The same equation has two readings. Itô noise cannot see ahead, so it adds nothing on "
         "average, and because a rise and an equal fall do not cancel, a lone stage's growth rate "
         "loses half the variance of its noise. Stratonovich noise is the limit of smooth swings, "
-        "which gives that back. Only white noise has two readings: any other kind acts alike in "
-        "both. Which reading fits is a modelling choice; the papers use Itô."
+        "which gives that back. The choice does not touch shocks or noise with memory. Which "
+        "reading fits is a modelling choice; the papers use Itô."
     )
     return [paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
 
