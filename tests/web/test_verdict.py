@@ -67,3 +67,11 @@ def test_a_rate_that_rests_on_an_unseen_tail_warns_and_blames_no_paper():
     assert "too rare for a run to see" in said["sentence"]
     assert "wrong" not in said["remarks"]
     assert not hivdash.thresholds(case.replace(noise_scale=0.1)).growth_rate_is_fragile
+
+
+def test_an_infection_that_runs_out_of_susceptibles_would_not_persist_without_noise():
+    case = hivdash.scenario("sia", "noise-induced", paths=64)
+    closed = case.replace(recruitment=0)
+    assert words(closed.replace(noise_scale=0))["title"] == "Single outbreak."
+    assert "would have one outbreak" in words(closed)["sentence"]
+    assert "would persist" in words(case)["sentence"]

@@ -11,7 +11,7 @@ from hivdash.scenarios import Scenario
 from hivdash.web.ui.words import duration, number, percent
 
 _LONG_RUN = {
-    verdicts.NOISE_EXTINCTION: "without noise the infection would persist ({r0}); "
+    verdicts.NOISE_EXTINCTION: "without noise the infection would {calm} ({r0}); "
     "with it, it dies out ({growth}).",
     verdicts.EXTINCTION: "the infection would die out even without noise ({r0}), "
     "and it does ({growth}).",
@@ -69,7 +69,8 @@ def _sentence(result: Thresholds, paths: Simulation) -> str:
     if result.growth_rate is None:
         return _by_chance(r0, paths)
     growth = f"growth rate {number(result.growth_rate, signed=True)} a {spec.time_unit}"
-    long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth)
+    calm = "persist" if paths.scenario.system().fate().lasts else "have one outbreak"
+    long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth, calm=calm)
     contrast = None
     if result.verdict in PERSISTING:
         contrast = _yet_it_falls(result, paths)
