@@ -65,8 +65,8 @@ export class Painter {
 
   async run() {
     this.running = true;
-    // Let the rest of this frame's figures be offered, and its sketches be seen.
-    await (this.sketched.size ? this.screen.painted() : Promise.resolve());
+    await Promise.resolve(); // Let the rest of this frame's figures be offered.
+    if (this.sketched.size) await this.screen.painted();
     try {
       while (this.waiting.size) {
         const names = this.waiting.has(this.first) ? [this.first] : [...this.waiting.keys()];

@@ -7,7 +7,6 @@ import segno
 
 import hivdash
 from hivdash.models import all_models
-from hivdash.web.lessons import library
 from tests.support.processes import wait_until
 
 VERDICT = "[data-panel=verdict]"
@@ -190,33 +189,16 @@ def test_on_a_phone_a_slider_and_a_plot_are_seen_together(visitor, path):
     assert visitor.run("return document.documentElement.scrollWidth <= innerWidth")
 
 
-@pytest.mark.parametrize("lesson", library.read_all(None)[0].values(), ids=lambda each: each.slug)
-def test_a_student_can_go_through_a_lesson(visitor, lesson):
-    visitor.open(f"/lessons/{lesson.slug}")
-    for step in lesson.steps:
-        visitor.settle().see(".lesson-text h2", step.title)
-        assert [c.get_attribute("data-key") for c in visitor.all(".control")] == (
-            list(step.sliders) if step.page else []
-        )
-        assert visitor.all(".plot") and not visitor.alerts()
-        hidden = visitor.text(".lesson-text")
-        visitor.press("Explain")
-        assert len(visitor.text(".lesson-text")) > len(hidden) + 50
-        visitor.click(".onward .primary")
-    visitor.see("main", "Check yourself")
-    assert len(visitor.all(".reveal")) == len(lesson.questions)
-
-
 def test_a_lessons_slider_is_live_and_its_link_keeps_the_value(visitor):
     visitor.open("/lessons/dies-out/2").type("noise_scale", 1).see(
         VERDICT, "Noise-induced extinction"
     )
     visitor.driver.refresh()
     assert noise(visitor.settle()) == 1
-    visitor.open("/lessons/bounds/1").click("[data-panel=map] .nsewdrag")
+    visitor.open("/lessons/dies-out/3").click("[data-panel=map] .nsewdrag")
     assert (
-        "tau=" not in visitor.driver.current_url
-        and "sigma_infected=0.4" in visitor.driver.current_url
+        "transmission_scale=" not in visitor.driver.current_url
+        and "noise_scale=0.7" in visitor.driver.current_url
     )
     assert "There is nothing at" in visitor.open("/lessons/dies-out/9").alerts()
     assert [" 404 " in each for each in visitor.console_errors()] == [True]

@@ -93,7 +93,8 @@ def test_presets_reset_new_draw_and_switches(visitor):
     assert_shows(visitor, hivdash.scenario("levy", "pakistan"))
     assert len(visitor.traces("paths")["Transmission shock"]["x"]) > 30
     visitor.press("New draw")
-    visitor.settle().type("beta_acute", 9).choose("[data-key=calculus] select", "stratonovich")
+    visitor.settle().type("beta_acute", 9).press("Noise")
+    visitor.choose("[data-key=calculus] select", "stratonovich")
     assert_shows(
         visitor, hivdash.scenario("levy", "pakistan", seed=2, beta_acute=9, calculus="stratonovich")
     )

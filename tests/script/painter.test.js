@@ -114,7 +114,7 @@ test("a drag that goes on withdraws what was waiting to be drawn in full", async
   await work();
   painter.offer("paths", figure("b"), { held: true });
   painter.offer("paths", figure("c"), DRAG);
-  assert.equal(await work(), "paths~b | paths~c done");
+  assert.equal(await work(), "paths~b paths~c | done");
 });
 
 test("a drag of the horizon is drawn in full, since its axis must move", async () => {

@@ -16,7 +16,7 @@ CHROMIUM = next(
 )
 CHROMEDRIVER = shutil.which("chromedriver")
 
-_QUIET = """
+QUIET = """
 const drawn = [...document.querySelectorAll('figure')]
     .every(frame => !frame.clientWidth || frame.querySelector('.plot')?.data);
 const bench = document.querySelector('[data-workbench]');
@@ -73,7 +73,7 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        wait_until(lambda: self.run(_QUIET), 40, "the page to settle")
+        wait_until(lambda: self.run(QUIET), 40, "the page to settle")
         return self
 
     def find(self, selector):

@@ -46,15 +46,16 @@ const overlaps = (list, slack) => list.forEach((one, i) => list.slice(i + 1).for
     const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
     if (across > slack && down > slack) faults.push(`${name(one)} overlaps ${name(other)}`);
 }));
-overlaps(shown('.content :is(.verdict, .panel-head > *, .key, .plot, .caption, .table, [role=tab])'), 1);
+const parts = '.verdict, .panel-head > *, .key, .plot, .caption, .table, [role=tab]';
+overlaps(shown(`.content :is(${parts})`), 1);
 overlaps(shown('header :is(.brand, nav a, button)'), 1);
 for (const each of shown('.panel, .verdict, .caption, header nav, .control, .tabs, button')) {
-    const scrolls = each.matches('.maths');
-    if (!scrolls && each.scrollWidth > each.clientWidth + 1) faults.push(`${name(each)} is cut off`);
+    const isCutOff = each.scrollWidth > each.clientWidth + 1 && !each.matches('.maths');
+    if (isCutOff) faults.push(`${name(each)} is cut off`);
 }
 for (const plot of shown('.plot')) {
-    const words = [...plot.querySelectorAll('.xtick text, .ytick text, .xtitle, .ytitle, .annotation-text')]
-        .filter(each => box(each).width);
+    const labels = '.xtick text, .ytick text, .xtitle, .ytitle, .annotation-text';
+    const words = [...plot.querySelectorAll(labels)].filter(each => box(each).width);
     overlaps(words, 4);
     for (const each of words) {
         const [inner, outer] = [box(each), box(plot)];

@@ -74,7 +74,10 @@ def test_sampled_layers_add_the_true_boundary_and_show_the_disagreement(client):
     assert last["next"] is None
     assert {"Growth = 0", "R₀ˢ = 1", "Formula ≠ truth"} <= set(by_name(last["figure"]))
     names = {note["text"] for note in validate(last["figure"]).layout.annotations}
-    assert names == {"Persistence", "Noise-induced<br>extinction"}
+    assert {name for name in names if name[0].isalpha()} == {
+        "Persistence",
+        "Noise-induced<br>extinction",
+    }
     assert "Formula ≠ truth" not in by_name(frame(client, "sia")["map"]["figure"])
 
 

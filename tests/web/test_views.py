@@ -51,7 +51,7 @@ def test_every_tab_copes_with_presets_edge_cases_and_random_sliders(model):
             "tab=noise-scan",
             "crosses 0 at s = 0.2621; the growth rate crosses 0 at s = 0.174",
         ),
-        ("levy", "tab=flip", "It persists above 0.8333"),
+        ("levy", "tab=flip&flip=transmission_scale", "It persists above 0.8333"),
         ("levy", "tab=flip&flip=start_aids", "No flip from 0 to 20,000"),
         ("levy", "tab=terms&transmission_scale=0", "no stage transmits"),
         ("levy", "tab=equations", "Y. Sabbar and S. F. Aldosary"),

@@ -33,7 +33,7 @@ _PANELS = {
     "map": ("Threshold map", "A click moves the sliders."),
 }
 _TIME_SPANS = {"all": "Whole horizon", "fit": "Fit time to events"}
-_MEAN_CAPTION = "Rare huge paths carry the mean; under strong noise a sample misses them."
+_MEAN_CAPTION = "The mean, with one sd either side, and the median."
 
 
 def workbench(

@@ -22,6 +22,8 @@ _MOST_LOPSIDED = 5
 #: As shares of the map: the room that a label needs across and up.
 _LABEL_ROOM = 0.11, 0.1
 _ON_THE_EDGE = 0.999
+_ON_THE_RIGHT: Layout = {"xanchor": "left", "yanchor": "middle", "xshift": 2}
+_ON_TOP: Layout = {"xanchor": "center", "yanchor": "bottom"}
 
 
 class Field(NamedTuple):
@@ -103,33 +105,27 @@ def _levels(field: Field) -> tuple[list[float], float]:
 
 
 def _labels(field: Field, levels: list[float], axes: Sequence[Layout]) -> list[Layout]:
-    """In the margin, where a line leaves the map at the top or on the right. Else on the line."""
+    """In the margin, where a line leaves the map at the top or on the right."""
     lines, notes = generator(field.x, field.y, field.values), []
     placed: list[Floats] = []
     for level in sorted(levels, key=lambda each: abs(each - field.critical)):
-        for piece in lines.lines(level)[:1]:
-            shares = np.column_stack([_share(axis, piece[:, i]) for i, axis in enumerate(axes)])
-            place, anchors = _label_place(shares)
-            if any((np.abs(place - other) < _LABEL_ROOM).all() for other in placed):
-                continue
+        ends = [end for piece in lines.lines(level) for end in piece[[0, -1]]]
+        places = (np.array([_share(*pair) for pair in zip(axes, end, strict=True)]) for end in ends)
+        free = (
+            place
+            for place in places
+            if place.max() > _ON_THE_EDGE
+            and not any((np.abs(place - other) < _LABEL_ROOM).all() for other in placed)
+        )
+        if (place := next(free, None)) is not None:
             placed.append(place)
+            anchors = _ON_THE_RIGHT if place[0] > _ON_THE_EDGE else _ON_TOP
             at = {"x": float(place[0]), "y": float(place[1]), "xref": "paper", "yref": "paper"}
             style = {"showarrow": False, "font": {"size": 10, "color": palette.MUTED}}
             notes.append({"text": short(level, 3), "borderpad": 0} | at | anchors | style)
     return notes
 
 
-def _label_place(shares: Floats) -> tuple[Floats, Layout]:
-    for end in shares[[0, -1]]:
-        if end[0] > _ON_THE_EDGE:
-            return end, {"xanchor": "left", "yanchor": "middle", "xshift": 2}
-        if end[1] > _ON_THE_EDGE:
-            return end, {"xanchor": "center", "yanchor": "bottom"}
-    return shares[len(shares) // 2], {"xanchor": "left", "yanchor": "bottom"}
-
-
-def _share(axis: Layout, values: Floats) -> Floats:
+def _share(axis: Layout, value: float) -> float:
     low, high = axis["range"]
-    return np.asarray(
-        ((np.log10(values) if axis.get("type") == "log" else values) - low) / (high - low)
-    )
+    return ((math.log10(value) if axis.get("type") == "log" else value) - low) / (high - low)
