@@ -35,7 +35,7 @@ const done = arguments[0];
 const bench = document.querySelector('[data-workbench]');
 const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
 const frame = () => new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
-const drawn = () => new Promise(resolve => addEventListener('hivdash:drawn', resolve, {once: true}));
+const drawn = () => new Promise(next => addEventListener('hivdash:drawn', next, {once: true}));
 const settled = async () => { do await pause(4); while (bench.dataset.settled !== 'true'); };
 const repaints = {}, waiting = new Set();
 const count = ({target: {dataset: {panel}}}) => {

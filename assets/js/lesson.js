@@ -20,8 +20,11 @@ export function fitLesson() {
   shrinkToFit(text, () => parts.every((each) => each.scrollHeight <= each.clientHeight + 1));
 }
 
+/** In the order in which they open: what is to be looked at, and then its explanation. */
+const reveals = () => [...new Set([...all(".content details.reveal"), ...all("details.reveal")])];
+
 function forward() {
-  const hidden = maybe("details.reveal:not([open])");
+  const hidden = reveals().find(({ open }) => !open);
   if (!hidden) return maybe("[data-action=next]")?.click();
   hidden.open = true;
   fitLesson();
@@ -29,13 +32,15 @@ function forward() {
 }
 
 function back() {
-  const shown = all("details.reveal[open]").at(-1);
+  const shown = reveals().findLast(({ open }) => open);
   if (!shown) return maybe("[data-action=previous]")?.click();
   shown.open = false;
 }
 
 function focusNextSlider() {
-  const sliders = all("input[type=range]").filter((each) => each.checkVisibility());
+  const sliders = all(".control :is([role=slider], select)").filter((each) =>
+    each.checkVisibility(),
+  );
   const current = sliders.findIndex((each) => each === document.activeElement);
   sliders[(current + 1) % sliders.length]?.focus();
 }
@@ -46,7 +51,7 @@ function answer(event) {
   if (altKey || ctrlKey || metaKey || maybe("dialog[open]")) return;
   if (!isPresenting() && !maybe(".lesson-link")) return;
   if (key === "s" && !maybeAround(USES_LETTERS, target)) return focusNextSlider();
-  if (key === "Escape") return maybeAround("input[type=range]", target)?.blur();
+  if (key === "Escape") return maybeAround(".control :focus", target)?.blur();
   const arrows = { ...ARROWS, ...(isPresenting() && UPRIGHT_ARROWS) };
   const direction = PAGE_KEYS[key] ?? (maybeAround(USES_ARROWS, target) ? 0 : arrows[key]);
   if (!direction || !maybe("[data-action=next]")) return;

@@ -2,8 +2,8 @@
 
 /** An axis title's size, against the figure's font. */
 const TITLE_SCALE = 1.05;
-/** A title shrinks to no less than this share of its size. */
-const LEAST_TITLE_SHARE = 0.6;
+/** A title that would shrink below this share of its size takes two lines. */
+const LEAST_TITLE_SHARE = 0.72;
 /** The pixels by which an upright title may reach into the margins. */
 const TITLE_OVERHANG = 16;
 // Widths in ems, that is, in font sizes.
@@ -58,17 +58,30 @@ export function restyle(figure, colors = {}, scale = 1) {
 }
 
 /**
- * An upright title shrinks rather than being cut off in a low panel.
+ * In a low panel an upright title shrinks, or takes two lines, rather than being cut off.
  * @param {Layout} layout
  * @param {number} height
  */
-export function fitTitles({ xaxis, yaxis, font }, height) {
+export function fitTitles({ xaxis, yaxis, font, margin }, height) {
   const size = TITLE_SCALE * font.size;
-  const characters = yaxis.title.text.replace(/<.*?>/g, "").length;
-  const fitting = (height + TITLE_OVERHANG) / (TITLE_CHARACTER_WIDTH * characters);
-  const legible = LEAST_TITLE_SHARE * size;
+  /** @param {string[]} lines */
+  const fitting = (lines) => {
+    const characters = Math.max(...lines.map((line) => line.replace(/<.*?>/g, "").length));
+    return Math.min(size, (height + TITLE_OVERHANG) / (TITLE_CHARACTER_WIDTH * characters));
+  };
+  const whole = [yaxis.title.text];
+  const lines = fitting(whole) < LEAST_TITLE_SHARE * size ? inTwoLines(whole[0]) : whole;
   xaxis.title.font = { size };
-  yaxis.title.font = { size: Math.max(Math.min(size, fitting), legible) };
+  yaxis.title = { ...yaxis.title, text: lines.join("<br>"), font: { size: fitting(lines) } };
+  margin.l += (lines.length - 1) * size;
+}
+
+/** Broken at the space that is nearest to its middle. @param {string} text */
+function inTwoLines(text) {
+  const offCentre = (/** @type {number} */ index) => Math.abs(index - text.length / 2);
+  const spaces = [...text.matchAll(/ /g)].map(({ index }) => index);
+  const [at] = spaces.toSorted((one, other) => offCentre(one) - offCentre(other));
+  return at ? [text.slice(0, at), text.slice(at + 1)] : [text];
 }
 
 /**

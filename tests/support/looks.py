@@ -49,7 +49,8 @@ const overlaps = (list, slack) => list.forEach((one, i) => list.slice(i + 1).for
 const parts = '.verdict, .panel-head > *, .key, .plot, .caption, .table, [role=tab]';
 overlaps(shown(`.content :is(${parts})`), 1);
 overlaps(shown('header :is(.brand, nav a, button)'), 1);
-for (const each of shown('.panel, .verdict, .caption, header nav, .control, aside, .tabs, button')) {
+const holders = '.panel, .verdict, .caption, header nav, .control, aside, .tabs, button';
+for (const each of shown(holders)) {
     const isCutOff = each.scrollWidth > each.clientWidth + 1 && !each.matches('.maths');
     if (isCutOff) faults.push(`${name(each)} is cut off`);
 }
