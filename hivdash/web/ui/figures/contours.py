@@ -98,7 +98,7 @@ def _levels(field: Field) -> tuple[list[float], float]:
         low, high = min(low, np.quantile(finite, 0.25)), max(high, np.quantile(finite, 0.75))
     is_flat = high - low <= 1e-9 * abs(high)
     rough = max(abs(high) if is_flat else high - low, 1e-30) / _ABOUT_LEVELS
-    unit = 10 ** math.floor(math.log10(rough))
+    unit = 10.0 ** math.floor(math.log10(rough))
     size = next(unit * each for each in (1, 2, 5, 10, 20) if unit * each >= rough)
     steps = range(math.floor(low / size), math.ceil(high / size) + 1)
     return [field.critical + step * size for step in steps], size

@@ -92,7 +92,7 @@ class Canvas:
     def value_axis(self, title: str, top: float, bottom: float | None = None) -> dict[str, Any]:
         """Ends are rounded outwards, so that they seldom move."""
         if not self.log:
-            step = 10 ** math.floor(math.log10(top)) / 2 if top > 0 else 1
+            step = 10.0 ** math.floor(math.log10(top)) / 2 if top > 0 else 1
             top = step * (math.floor(top / step) + 1)
             return axis(
                 title, range=[-0.02 * top, top], exponentformat="SI" if 1 < top < 1e12 else "power"
