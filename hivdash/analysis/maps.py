@@ -13,9 +13,11 @@ from hivdash.analysis.sweeps import Sweep, sweepable
 from hivdash.analysis.thresholds import thresholds
 from hivdash.arrays import Array, Floats
 from hivdash.engine.budget import OverBudgetError
+from hivdash.engine.jit import NoCompilerError
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.scenarios.limits import PACKAGE, Limits
 
 MOST_CELLS = 1_000_000
@@ -158,8 +160,10 @@ class Grid(Sweep):
 
         def attempt(cell: tuple[int, ...]) -> Any:
             try:
-                return measure(self.at(cell))
-            except OverBudgetError:
+                case = self.at(cell)
+                with blaming_extremes(case):
+                    return measure(case)
+            except (OverBudgetError, NoCompilerError):
                 raise
             except InputError:
                 return None

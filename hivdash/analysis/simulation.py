@@ -15,6 +15,7 @@ from hivdash.analysis.summaries import Series, wilson
 from hivdash.arrays import TINY, Floats
 from hivdash.engine import budget
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.scenarios.limits import PACKAGE, Limits
 from hivdash.systems.base import Exact, Plan, Stationary, System, WholePlan
 
@@ -106,12 +107,14 @@ class Simulation:
     @cached_property
     def exact(self) -> Exact | None:
         """Extinction solved without sampling, or None where the model has no such solution."""
-        return self.scenario.system().exact(self.scenario.sampling())
+        with blaming_extremes(self.scenario):
+            return self.scenario.system().exact(self.scenario.sampling())
 
     @cached_property
     def stationary(self) -> Stationary | None:
         """A summary of the load's long-run distribution, or None where none is known."""
-        return self.scenario.system().stationary()
+        with blaming_extremes(self.scenario):
+            return self.scenario.system().stationary()
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to the plain data that `hivdash simulate --json` prints.
@@ -127,7 +130,7 @@ class Simulation:
 
 def prepare(case: Scenario, limits: Limits = PACKAGE) -> tuple[System, Plan | WholePlan]:
     """Choose the step, and refuse at once if that is too much work."""
-    with np.errstate(all="ignore"):
+    with blaming_extremes(case), np.errstate(all="ignore"):
         system = case.system()
         plan = system.plan(case.sampling())
     limits.check(case["paths"], plan.cost)
@@ -167,7 +170,8 @@ def simulate(
     system, plan = prepare(case, limits)
     budget.spend(case["paths"] * plan.cost)
     time = np.linspace(0, case["horizon"], TIMES)
-    solution = system.deterministic(time).T
+    with blaming_extremes(case):
+        solution = system.deterministic(time).T
     refuse_overflow(solution, time, "The solution without noise")
     curves = dict(zip(system.stages, solution, strict=True))
     load, living, susceptible = (
@@ -176,7 +180,8 @@ def simulate(
     )
 
     wanted = Wanted(case["paths"], stages, prevalence and not case.spec.is_share, limits)
-    drawn = ensembles.draw(system, plan, wanted, progress)
+    with blaming_extremes(case):
+        drawn = ensembles.draw(system, plan, wanted, progress)
     listed = {**curves, "load": load} if stages else {"load": load}
     series = {
         name: Series(curve, *drawn.row(row)) for row, (name, curve) in enumerate(listed.items())
@@ -204,7 +209,7 @@ def _measure(without_noise: Floats, drawn: ensembles.Summary) -> Measure:
 
 def _population(drawn: ensembles.Ensemble, living: Floats, susceptible: Floats) -> Population:
     def share(left: float, start: float) -> float:
-        return float(left / start) if start > 0 else 1.0
+        return float(left) / float(start) if start > 0 else 1.0
 
     return Population(
         share(drawn.living, living[0]),
@@ -217,7 +222,8 @@ def final_states(case: Scenario, limits: Limits = PACKAGE, *, stages: bool = Fal
     """Every path's state at the horizon, as [series, path]. The load is the last series."""
     system, plan = prepare(case, limits)
     budget.spend(case["paths"] * plan.cost)
-    return ensembles.at_horizon(system, plan, Wanted(case["paths"], stages, False, limits))
+    with blaming_extremes(case):
+        return ensembles.at_horizon(system, plan, Wanted(case["paths"], stages, False, limits))
 
 
 def share_extinct(case: Scenario, limits: Limits = PACKAGE) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from hivdash.analysis.plain import plain
 from hivdash.arrays import Cells
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.schema.model import worked_out
 from hivdash.systems.base import Fate
 
@@ -105,7 +106,7 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
         (1.5, -0.065, 'noise-induced extinction')
     """
     numbers, can = case.numbers(), case.spec.can
-    with np.errstate(all="ignore"):
+    with blaming_extremes(case), np.errstate(all="ignore"):
         system = case.spec.system(numbers)
         published = {"r0": system.r0(), **case.spec.published(numbers, system)}
         deterministic = float(system.deterministic_growth())

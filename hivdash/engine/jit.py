@@ -29,6 +29,10 @@ _lock = threading.Lock()
 KERNELS: list["Kernel"] = []
 
 
+class NoCompilerError(InputError):
+    """No kernel can run, whatever the scenario."""
+
+
 def inlined(function: F) -> F:
     """A helper that is compiled into the kernels that call it."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
@@ -47,12 +51,17 @@ class Kernel:
         if self.dispatcher is None:
             with _lock:
                 self.dispatcher = self.dispatcher or self._prepare(arguments)
-        return self.dispatcher(*arguments)
+        try:
+            return self.dispatcher(*arguments)
+        except Exception:  # Arguments of new types take numba back to the cache, which may fail.
+            with _lock:
+                self.dispatcher = self._prepare(arguments)
+            return self.dispatcher(*arguments)
 
     def _prepare(self, arguments: tuple[Any, ...]) -> Any:
         """The cache only saves time, so nothing that is wrong with it may stop a start."""
         if numba.config.DISABLE_JIT:
-            raise InputError(
+            raise NoCompilerError(
                 "NUMBA_DISABLE_JIT is set, but hivdash's kernels use vector instructions and "
                 "cannot run without numba's compiler. Unset it."
             )

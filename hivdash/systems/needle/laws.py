@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 
 from hivdash.arrays import Cells, Floats
-from hivdash.engine import budget
 from hivdash.engine.kernels import birth_death
 from hivdash.engine.kernels.needle import Prevalence
 from hivdash.engine.run import INTERVALS
 from hivdash.systems.base import Exact, Stationary
+from hivdash.systems.needle import stiff
 
 _MOST_NODES = 12_000
 _FINE_NODES = 40_001
@@ -182,13 +182,12 @@ def _with_faint_noise(
 ) -> tuple[Floats, Floats]:
     """The linear-noise limit: y is Gaussian about the solution of its drift."""
 
-    def slopes(state: Floats, _time: float) -> list[float]:
-        budget.check()
+    def slopes(state: Floats) -> list[float]:
         (below, here, above), variance = coefficients(law, state[0] + np.array([-1e-4, 0, 1e-4]))
         return [here, (above - below) / 1e-4 * state[1] + variance[1]]
 
     times = np.linspace(0, horizon, INTERVALS + 1)
-    mean, variance = scipy.integrate.odeint(slopes, [y0, 0.0], times, atol=[1e-8, 1e-14]).T
+    mean, variance = stiff.solve(slopes, [y0, 0.0], times, atol=[1e-8, 1e-14]).T
     below = scipy.special.ndtr((bar - mean) / np.sqrt(np.maximum(variance, 1e-300)))
     below[0] = float(y0 <= bar)
     return below, np.maximum.accumulate(below)

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from hivdash.arrays import Cells, Floats
-from hivdash.engine import budget
 from hivdash.engine.kernels import needle
 from hivdash.engine.run import AUTO, INTERVALS, Run
 from hivdash.errors import InputError
@@ -24,7 +22,7 @@ from hivdash.systems.base import (
     Stationary,
     System,
 )
-from hivdash.systems.needle import laws
+from hivdash.systems.needle import laws, stiff
 from hivdash.systems.staged.step import EXPLICIT_SUBSTEPS
 
 _SMALLEST = float(np.finfo(float).tiny)
@@ -83,21 +81,17 @@ class NeedleSystem(System):
             return np.zeros((len(times), 1))
         gain, loss, _, tilt, _ = self.law
 
-        def slope(log_prevalence: Floats, _time: float) -> float:
-            budget.check()
+        def slope(log_prevalence: Floats) -> float:
             prevalence = math.exp(min(log_prevalence[0], 0.0))
             return gain * (1 - prevalence) / (1 + (tilt - 1) * prevalence) - loss
 
-        logs = scipy.integrate.odeint(
-            slope, [math.log(self.start)], times, rtol=1e-10, atol=1e-8, mxstep=20_000
-        )
+        logs = stiff.solve(slope, [math.log(self.start)], times, rtol=1e-10, atol=1e-8)
         return np.asarray(np.exp(logs))
 
     def with_needles(self, times: Floats) -> Floats:
         """People and needles as [time, 2], the needles starting in balance with the people."""
 
-        def slopes(state: Floats, _time: float) -> list[float]:
-            budget.check()
+        def slopes(state: Floats) -> list[float]:
             people, needles = state
             return [
                 (1 - people) * self.v * needles - self.mu * people,
@@ -105,10 +99,8 @@ class NeedleSystem(System):
             ]
 
         balance = self.start * self.sigma / (self.rho + (self.tau - self.rho) * self.start)
-        solution = scipy.integrate.odeint(
-            slopes, [self.start, balance], times, rtol=1e-9, atol=1e-14, mxstep=20_000
-        )
-        return np.maximum(np.asarray(solution), 0.0)
+        solution = stiff.solve(slopes, [self.start, balance], times, rtol=1e-9, atol=1e-14)
+        return np.maximum(solution, 0.0)
 
     def plan(self, sampling: Sampling) -> Plan:
         law = self.law

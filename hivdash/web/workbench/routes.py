@@ -4,7 +4,9 @@ They skip Dash's callback machinery: a plain request can be gated, retried and a
 costs the browser no render of the component tree.
 """
 
+import contextlib
 import io
+from collections.abc import Iterator
 from typing import Any
 
 import segno
@@ -17,6 +19,7 @@ from hivdash.analysis.tables import to_csv
 from hivdash.errors import InputError
 from hivdash.models import model_named
 from hivdash.scenarios import links
+from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.version import __version__
 from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import BusyError, Priority
@@ -32,8 +35,11 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_QR_CHARACTERS = 1500
 
 
-def _state(model: str) -> PageState:
-    return addresses.page_state(model, request.query_string.decode(errors="replace"))
+@contextlib.contextmanager
+def _asked_page(model: str) -> Iterator[PageState]:
+    state = addresses.page_state(model, request.query_string.decode(errors="replace"))
+    with blaming_extremes(*state.cases()):
+        yield state
 
 
 @routes.get("/healthz")
@@ -45,14 +51,16 @@ def health() -> Response:
 @routes.get("/api/<model>/<any(draft, final):kind>/<known_map>")
 @answering_slips
 def live_frame(model: str, kind: str, known_map: str) -> Response:
-    return json_response(frame(_state(model), draft=kind == "draft", known_map=known_map))
+    with _asked_page(model) as state:
+        return json_response(frame(state, draft=kind == "draft", known_map=known_map))
 
 
 @routes.get("/api/<model>/map/<int(min=1, max=2):layer>")
 @answering_slips
 def map_layer(model: str, layer: int) -> Response:
     try:
-        return json_response(map_layers.cached_layer(_state(model), layer))
+        with _asked_page(model) as state:
+            return json_response(map_layers.cached_layer(state, layer))
     except BusyError:  # Layers are put off all the time; that is no failure.
         return jsonify(later=True)
 
@@ -63,15 +71,17 @@ def _ordered_page(order: jobs.Order) -> PageState:
 
 @jobs.kind("map", check=_ordered_page, is_spare=True)
 def finest_map(order: jobs.Order, progress: Progress) -> dict[str, Any]:
-    return map_layers.draw_layer(_ordered_page(order), map_layers.JOB_LAYER, progress)
+    state = _ordered_page(order)
+    with blaming_extremes(state.case):
+        return map_layers.draw_layer(state, map_layers.JOB_LAYER, progress)
 
 
 @routes.get("/api/<model>/tab")
 @answering_slips
 def tab(model: str) -> Response:
     """As components, which the script hands to Dash."""
-    state = _state(model)
-    content = tabs.show(state) if "tab" in state.view else []
+    with _asked_page(model) as state:
+        content = tabs.show(state) if "tab" in state.view else []
     return json_response(to_json_plotly({"content": content}).encode())
 
 
@@ -87,23 +97,26 @@ def sweep(model: str) -> Response:
 @routes.get("/api/<model>/code")
 @answering_slips
 def code(model: str) -> Response:
-    state = _state(model)
-    return jsonify(python=exports.as_python(state), command=exports.as_commands(state.case))
+    with _asked_page(model) as state:
+        return jsonify(python=exports.as_python(state), command=exports.as_commands(state.case))
+
+
+def _file_for(state: PageState, name: str) -> Response:
+    if name == "scenario.json":
+        return Response(state.case.to_json(), mimetype="application/json")
+    if name == "run.xlsx":
+        return Response(exports.workbook(state), mimetype=_XLSX)
+    if (panel := name.removesuffix(".csv")) in exports.CSV_PANELS:
+        return Response(to_csv(exports.panel_rows(state, panel)), mimetype="text/csv")
+    abort(404)
 
 
 @routes.get("/api/<model>/export/<name>")
 def export(model: str, name: str) -> Response:
-    state = _state(model)
-    work = services.work_of(*state.cases())
-    with services.current().results.gate.turn(services.priority_for(work, Priority.TAB)):
-        if name == "scenario.json":
-            response = Response(state.case.to_json(), mimetype="application/json")
-        elif name == "run.xlsx":
-            response = Response(exports.workbook(state), mimetype=_XLSX)
-        elif (panel := name.removesuffix(".csv")) in exports.CSV_PANELS:
-            response = Response(to_csv(exports.panel_rows(state, panel)), mimetype="text/csv")
-        else:
-            abort(404)
+    with _asked_page(model) as state:
+        work = services.work_of(*state.cases())
+        with services.current().results.gate.turn(services.priority_for(work, Priority.TAB)):
+            response = _file_for(state, name)
     response.headers["Content-Disposition"] = f'attachment; filename="hivdash-{model}-{name}"'
     return response
 

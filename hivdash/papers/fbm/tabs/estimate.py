@@ -10,6 +10,7 @@ from hivdash.errors import InputError, quoted
 from hivdash.papers.fbm.death_rate import death_rate_paths
 from hivdash.papers.fbm.noise_fit import NoiseFit, Spectra, fit_noise
 from hivdash.scenarios import Scenario
+from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.ui.components import (
@@ -71,8 +72,9 @@ def _estimate(request: dict[str, str], source: str, stored: Any, spacing: str | 
             if case["noise_scale"] * case["sigma_death"] == 0:
                 raise InputError("sigma_death or noise_scale is 0, so there is no noise to fit.")
             settled = case.replace(start_death_rate=case["death_mean"])
-            values = death_rate_paths(settled, _POINTS * _SPACING, _POINTS, paths=1)[0, 1:]
-            return _report(fit_noise(values, _SPACING), values, case, simulated=True)
+            with blaming_extremes(case):
+                values = death_rate_paths(settled, _POINTS * _SPACING, _POINTS, paths=1)[0, 1:]
+                return _report(fit_noise(values, _SPACING), values, case, simulated=True)
         if stored is None:
             return paragraph("Choose a file with one evenly spaced series.", "lead")
         try:

@@ -59,10 +59,12 @@ def death_rate_view(page: PageState) -> list[Component]:
         line(time[[0, -1]], [case["death_mean"]] * 2, "Mean", palette.INK, "dash"),
         guide(time[[0, -1]], [0, 0]),
     ]
-    # In units of 1/γ the law depends on H alone, so any noise level shows it.
-    unit = case.replace(noise_scale=1, sigma_death=1, start_death_rate=case["death_mean"])
-    settled = death_rate.death_rate_paths(unit, 200 / pull, 600, paths=512)[:, 30:]
-    sampled = death_rate.sample_autocovariance(settled - case["death_mean"], _LAGS)
+    # In units of 1/γ the law depends on H alone, so any pull, mean and noise level show it.
+    unit = case.replace(
+        noise_scale=1, sigma_death=1, death_reversion=1, death_mean=1, start_death_rate=1
+    )
+    settled = death_rate.death_rate_paths(unit, 200, 600, paths=512)[:, 30:]
+    sampled = death_rate.sample_autocovariance(settled - 1, _LAGS)
     lags = np.arange(_LAGS + 1) / 3
     correlation = [
         line(lags / pull, death_rate.stationary_autocorrelation(hurst, lags), *style)
