@@ -9,8 +9,9 @@ from importlib.resources import files
 from pathlib import Path
 
 import dash
+from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
-from flask import Blueprint, Response, abort, request, send_from_directory
+from flask import Blueprint, Response, abort, jsonify, request, send_from_directory
 
 from hivdash.version import __version__
 
@@ -20,6 +21,10 @@ ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.par
 
 #: Named here, since the Windows registry can say otherwise and browsers are told not to guess.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+_DASH_FOLDER = "/_dash-component-suites/"
+FOLDERS = ("/assets/", _DASH_FOLDER)
+_OTHER_DASH = "This file belongs to another version of Dash."
 
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./([\w-]+\.js)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async )?(?:const|function|class) (\w+))", re.MULTILINE)
@@ -79,17 +84,29 @@ def asset(path: str) -> Response:
     folder, _, name = path.partition("/")
     if folder != build():
         abort(404, "This file belongs to another version of hivdash.")
-    kind = TYPES.get(Path(name).suffix)
     if name in _JOINED:
-        return Response(_JOINED[name](), mimetype=kind)
-    return send_from_directory(ASSETS, name, mimetype=kind)
+        return Response(_JOINED[name]())
+    return send_from_directory(ASSETS, name)
+
+
+@routes.after_app_request
+def pin_type(response: Response) -> Response:
+    """Of Dash's files as well as ours."""
+    if response.status_code == 200 and request.path.startswith(FOLDERS):
+        response.mimetype = TYPES.get(Path(request.path).suffix, response.mimetype)
+    return response
 
 
 @routes.before_app_request
 def refuse_other_versions_of_dash() -> None:
     """Dash would answer with its own version's file, to be kept for a year under the wrong name."""
-    if request.path.startswith("/_dash-component-suites/") and check_fingerprint(request.path)[1]:
+    if request.path.startswith(_DASH_FOLDER) and check_fingerprint(request.path)[1]:
         packages = dash, dash.dcc, dash.html, dash.dash_table
         marks = [f".v{each.__version__.replace('.', '_')}m" for each in packages]
         if not any(mark in request.path for mark in marks):
-            abort(404, "This file belongs to another version of Dash.")
+            abort(404, _OTHER_DASH)
+
+
+@routes.app_errorhandler(DependencyException)
+def refuse_unknown_files_of_dash(_error: Exception) -> tuple[Response, int]:
+    return jsonify(error=_OTHER_DASH), 404

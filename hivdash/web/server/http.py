@@ -26,7 +26,6 @@ BUSY = "The server is busy, retrying…"
 BUILD_HEADER = "X-Hivdash-Build"
 #: What nginx logs for a client that left. Nobody reads it.
 _CLIENT_LEFT = 499
-_STATIC = ("/assets/", "/_dash-component-suites/")
 _COMPRESSIBLE = ("text/", "application/json", "application/javascript", "image/svg")
 #: Nothing may be fetched from another host, even by a teacher's lesson.
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; object-src 'none'"
@@ -138,10 +137,10 @@ class _Finisher:
         self._lock = threading.Lock()
 
     def __call__(self, response: Response) -> Response:
-        is_asset = request.path.startswith(_STATIC)
+        is_asset = request.path.startswith(assets.FOLDERS)
         static = is_asset and response.status_code in (200, 304)
         # Ours carry their version in their folder's name, and most of Dash's in their own.
-        if static and (request.path.startswith(_STATIC[0]) or response.cache_control.max_age):
+        if static and (request.path.startswith("/assets/") or response.cache_control.max_age):
             response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
         elif response.status_code >= 400:
             response.headers["Cache-Control"] = "no-store"
