@@ -5,15 +5,21 @@ all visitors share one cache and one queue.
 """
 
 import os
+import sys
 
+from hivdash.errors import InputError
 from hivdash.web.server.results import request_threads
 from hivdash.web.server.settings import port_from_environment
 
+try:
+    _port, threads = port_from_environment(), request_threads()
+except InputError as error:
+    sys.exit(f"hivdash: {error}")
+
 # On loopback unless a container or a hosting platform says otherwise; --bind overrides this.
-bind = f"{'0.0.0.0' if os.environ.get('PORT') else '127.0.0.1'}:{port_from_environment()}"
+bind = f"{'0.0.0.0' if os.environ.get('PORT') else '127.0.0.1'}:{_port}"
 workers = 1
 worker_class = "gthread"
-threads = request_threads()
 worker_connections = 1000
 # Room for the first start on a new processor, which compiles the kernels.
 timeout = 180

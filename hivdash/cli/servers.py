@@ -15,6 +15,9 @@ from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError, quoted
 from hivdash.web.server.settings import MOST_BODY_BYTES, port_from_environment
 
+#: Above the 16 MiB at which waitress starts a new buffer, plus the largest answer.
+_MOST_BUFFERED_BYTES = 64_000_000
+
 
 def serve(options: Namespace) -> None:
     """Serve the dashboard. This is the default command."""
@@ -39,6 +42,9 @@ def serve(options: Namespace) -> None:
             channel_timeout=30,
             channel_request_lookahead=1,  # Without it, waitress cannot tell that a client left.
             max_request_body_size=MOST_BODY_BYTES,
+            # Past these, waitress would spool to the temporary folder, which may be full or gone.
+            inbuf_overflow=2 * MOST_BODY_BYTES,
+            outbuf_overflow=_MOST_BUFFERED_BYTES,
             asyncore_use_poll=True,
             ident="hivdash",
         )

@@ -4,6 +4,7 @@ import io
 
 from hivdash.analysis import tables
 from hivdash.analysis.simulation import Simulation
+from hivdash.errors import InputError
 from hivdash.scenarios import Scenario, links
 from hivdash.version import __version__
 from hivdash.web.server import services
@@ -104,7 +105,13 @@ def workbook(state: PageState) -> bytes:
                 if isinstance(cell.value, str):  # Or a leading "=" would make it a formula.
                     cell.data_type = "s"
     content = io.BytesIO()
-    book.save(content)
+    try:
+        book.save(content)
+    except OSError:  # openpyxl writes each sheet to a temporary file first.
+        raise InputError(
+            "The server's temporary folder is full or missing, so it cannot make a workbook. "
+            "The CSV files do not need it."
+        ) from None
     return content.getvalue()
 
 

@@ -106,9 +106,9 @@ def _file_for(state: PageState, name: str) -> Response:
         return Response(state.case.to_json(), mimetype="application/json")
     if name == "run.xlsx":
         return Response(exports.workbook(state), mimetype=_XLSX)
-    if (panel := name.removesuffix(".csv")) in exports.CSV_PANELS:
-        return Response(to_csv(exports.panel_rows(state, panel)), mimetype="text/csv")
-    abort(404)
+    if (panel := name.removesuffix(".csv")) not in exports.CSV_PANELS:
+        abort(404)
+    return Response(to_csv(exports.panel_rows(state, panel)), mimetype="text/csv")
 
 
 @routes.get("/api/<model>/export/<name>")
