@@ -49,7 +49,7 @@ assert (
 )
 passed(f"the user is {user}, and the root is read-only")
 # The image listens on every interface; here that is narrowed to loopback.
-command = [word.replace("0.0.0.0", "127.0.0.1") for word in config["Cmd"]]
+command = [*config["Cmd"], "--bind=127.0.0.1:8050"]
 started = time.monotonic()
 with (
     tempfile.TemporaryDirectory() as folder,
