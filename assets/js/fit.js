@@ -15,9 +15,16 @@ const order = () => ({
   table: window.dash_component_api.getLayout("series-table").props.data,
 });
 
+/** After a reload or Back, the visitor's own fit is shown again. A link opens on the paper's. */
+function isReturnVisit() {
+  const [visit] = performance.getEntriesByType("navigation");
+  return visit instanceof PerformanceNavigationTiming && visit.type !== "navigate";
+}
+
 /** @param {HTMLElement} place */
 export function adoptFit(place) {
-  const report = recall("fit-report");
+  const report = isReturnVisit() ? recall("fit-report") : null;
   if (report) show(report);
+  else keep("fit-report", null);
   return new JobControls(place, () => ({ kind: "fit", order: order() }), show);
 }

@@ -7,6 +7,10 @@ import { keep, recall } from "./storage.js";
 const BETWEEN_POLLS = 300;
 /** By then the server has stopped the job, since nobody asked after it. */
 const SILENCE_TO_GIVE_UP = 25_000;
+/** A poll that hangs is sent again, well before the server would think the page gone. */
+const POLL_TIMEOUT = 4000;
+/** Replicas without Redis each know only their own jobs. This many in a row mean that none does. */
+const ANSWERS_TO_GIVE_UP = 8;
 
 const CANCELLED = { error: "Cancelled. Nothing was changed.", reason: "cancelled" };
 const UNREACHABLE = {
@@ -49,22 +53,37 @@ export class Job {
   async follow(start, tell) {
     let status = start
       ? await this.ask(`start/${start.kind}`, { method: "POST", body: JSON.stringify(start.order) })
-      : await this.ask("status");
+      : await this.poll();
     while (status.progress !== undefined && !this.isOver) {
       tell(status.progress);
       await pause(BETWEEN_POLLS);
-      status = await this.ask("status");
+      status = await this.poll();
     }
     // A cancel may have overtaken the start.
     if (this.isOver) this.forget();
     this.interrupt?.(status);
   }
 
-  /** @param {string} what @param {RequestInit} options @returns {Promise<JobStatus<Result>>} */
-  async ask(what, options = {}) {
-    const signal = AbortSignal.timeout(SILENCE_TO_GIVE_UP);
-    while (!signal.aborted) {
-      const status = await attempt(`api/jobs/${this.id}/${what}`, { ...options, signal });
+  /** @returns {Promise<JobStatus<Result>>} */
+  async poll() {
+    for (let answers = 1; ; answers++) {
+      const status = await this.ask("status", {}, POLL_TIMEOUT);
+      if (status.reason !== "unknown" || answers === ANSWERS_TO_GIVE_UP || this.isOver) {
+        return status;
+      }
+    }
+  }
+
+  /**
+   * @param {string} what
+   * @param {RequestInit} options
+   * @param {number} patience For each try.
+   * @returns {Promise<JobStatus<Result>>}
+   */
+  async ask(what, options, patience = SILENCE_TO_GIVE_UP) {
+    const silence = AbortSignal.timeout(SILENCE_TO_GIVE_UP);
+    while (!silence.aborted) {
+      const status = await attempt(`api/jobs/${this.id}/${what}`, { ...options, patience });
       if (status) return status;
     }
     return UNREACHABLE;

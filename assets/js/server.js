@@ -22,8 +22,8 @@ const GONE = "The server is not answering. The page will carry on when it is bac
 const plainFetch = window.fetch.bind(window);
 
 /**
- * With `file`, the answer is `{ file }`, a Blob.
- * @typedef {RequestInit & { file?: boolean }} Options
+ * With `file`, the answer is `{ file }`, a Blob. `patience` is how long an answer may take to begin.
+ * @typedef {RequestInit & { file?: boolean, patience?: number }} Options
  */
 
 /** @param {string} text */
@@ -58,16 +58,18 @@ async function fromOurVersion(address, options) {
  * One try. Null, after a word to the visitor and a pause, means: try again.
  * @template Content
  * @param {string} address
- * @param {RequestInit} options
+ * @param {Options} options
  * @param {(response: Response) => Promise<Content>} read
  * @returns {Promise<Content | null>}
  */
 async function tryOnce(address, options, read) {
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(), TIMEOUT);
+  const impatience = setTimeout(() => stop.abort(), options.patience ?? TIMEOUT);
   options.signal?.addEventListener("abort", () => stop.abort());
   try {
     const response = await fromOurVersion(address, { ...options, signal: stop.signal });
+    clearTimeout(impatience);
     const isOurs = isJson(response) && response.headers.has(BUILD_HEADER);
     if (response.status >= FIRST_SERVER_ERROR && !isOurs) throw new Error("A proxy answered.");
     if (response.status !== SERVICE_UNAVAILABLE) {
@@ -81,6 +83,7 @@ async function tryOnce(address, options, read) {
     announce(GONE);
   } finally {
     clearTimeout(timer);
+    clearTimeout(impatience);
   }
   await pause(LEAST_RETRY_WAIT + RETRY_SPREAD * Math.random());
   return null;

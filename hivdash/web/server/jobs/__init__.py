@@ -43,7 +43,7 @@ class Kind(NamedTuple):
     work: Work
     #: Runs in the request, to refuse a bad order at once.
     check: Callable[[Order], object]
-    #: It starts only while no other job runs.
+    #: It starts only while no other job runs, and takes only the time that nothing else wants.
     is_spare: bool
 
 
@@ -73,9 +73,10 @@ class Jobs(Protocol):
     def cancel(self, job: str) -> None: ...
 
 
-def brief_for(work: Work, order: Order) -> bytes:
+def brief_for(kind: Kind, order: Order) -> bytes:
     """All that a job's process needs to know."""
-    return orjson.dumps({"module": work.__module__, "function": work.__name__, "order": order})
+    work = {"module": kind.work.__module__, "function": kind.work.__name__}
+    return orjson.dumps(work | {"is_spare": kind.is_spare, "order": order})
 
 
 def failure(reason: str) -> bytes:

@@ -24,12 +24,22 @@ from hivdash.web.server import jobs
 from hivdash.web.server.logs import log_failure
 
 _BETWEEN_REPORTS = 0.2
-_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19)
+#: Beside a busy thread, these niceness values get a quarter of a core, and next to nothing.
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
+_SPARE_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
+#: Ctrl-C in the server's terminal reaches this process too, and should end it without a word.
+_PROGRAM = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+sys.path[:] = {path!r}
+import {module} as job
+job.serve()
+"""
 
 
 def supervise(brief: bytes, report: Callable[[bytes], str | None]) -> bytes:
     """Run a job to its last status. `report` gets those before, and may give a reason to stop."""
-    code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as job; job.serve()"
+    code = _PROGRAM.format(path=sys.path, module=__name__)
     try:
         child = subprocess.Popen(
             [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
@@ -37,7 +47,8 @@ def supervise(brief: bytes, report: Callable[[bytes], str | None]) -> bytes:
     except OSError:
         return jobs.failure("no process")
     with contextlib.suppress(psutil.Error):
-        psutil.Process(child.pid).nice(_LOW_PRIORITY)
+        is_spare = orjson.loads(brief)["is_spare"]
+        psutil.Process(child.pid).nice(_SPARE_PRIORITY if is_spare else _LOW_PRIORITY)
     statuses = [jobs.in_progress(0)]
     listener = threading.Thread(target=_converse, args=[child, brief, statuses], daemon=True)
     listener.start()

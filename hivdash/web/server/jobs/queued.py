@@ -57,7 +57,10 @@ class QueuedJobs:
             redis.expire(self._queue, _QUEUED_SECONDS)
             return waiting
 
-        return self._ask(join)
+        status = self._ask(join)
+        if status == jobs.failure("no memory"):  # Half a start would hold a place.
+            self.cancel(job)
+        return status
 
     def _place_of(self, redis: Any, job: str) -> int:
         redis.zadd(self._running, {job: time.time()})

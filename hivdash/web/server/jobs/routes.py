@@ -25,7 +25,7 @@ def start(job: str, name: str) -> Response:
     kind, order = jobs.KINDS[name], json_body(request) | {"base_path": server.settings.base_path}
     kind.check(order)
     places = 1 if kind.is_spare else server.settings.max_jobs
-    return json_response(server.jobs.start(_checked(job), jobs.brief_for(kind.work, order), places))
+    return json_response(server.jobs.start(_checked(job), jobs.brief_for(kind, order), places))
 
 
 @routes.get("/api/jobs/<job>/status")
