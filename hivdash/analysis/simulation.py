@@ -133,6 +133,8 @@ def prepare(case: Scenario, limits: Limits = PACKAGE) -> tuple[System, Plan | Wh
     with blaming_extremes(case), np.errstate(all="ignore"):
         system = case.system()
         plan = system.plan(case.sampling())
+        if not math.isfinite(plan.cost):
+            raise FloatingPointError("The steps cannot be counted.")
     limits.check(case["paths"], plan.cost)
     return system, plan
 

@@ -9,6 +9,8 @@ from hivdash.schema.parameter import Parameter, Value
 
 #: A value nearer than this share of its slider to 0, or to the end of its range, is extreme.
 _SLIVER = 1e-6
+#: How a NaN or an infinity shows: NumPy's LinAlgError is a ValueError, and a search finds no index.
+_FAILURES = (ArithmeticError, ValueError, IndexError)
 
 
 def _is_extreme(parameter: Parameter, value: Value) -> bool:
@@ -31,7 +33,7 @@ def blaming_extremes(*cases: Scenario) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (ArithmeticError, ValueError) as error:  # NumPy's LinAlgError is a ValueError.
+    except _FAILURES as error:
         extremes = {
             key: value
             for case in cases

@@ -69,11 +69,13 @@ def _estimate(request: dict[str, str], source: str, stored: Any, spacing: str | 
     case = addresses.page_state(request["model"], request["query"]).case
     with services.current().results.gate.turn(Priority.TAB):
         if source == "simulated":
-            if case["noise_scale"] * case["sigma_death"] == 0:
-                raise InputError("sigma_death or noise_scale is 0, so there is no noise to fit.")
             settled = case.replace(start_death_rate=case["death_mean"])
             with blaming_extremes(case):
                 values = death_rate_paths(settled, _POINTS * _SPACING, _POINTS, paths=1)[0, 1:]
+                if np.ptp(values) == 0:
+                    raise InputError(
+                        "sigma_death or noise_scale is 0 or too small, so there is no noise to fit."
+                    )
                 return _report(fit_noise(values, _SPACING), values, case, simulated=True)
         if stored is None:
             return paragraph("Choose a file with one evenly spaced series.", "lead")

@@ -60,6 +60,9 @@ def disease_free(page: PageState) -> list[Component]:
         return [paragraph(why, "lead")]
     variance = 2 * case["recruitment"] / law.scale
     settling = min(12 / (law.shape * variance / 2) + 12 / variance * (law.shape < 2), 5000)
+    start, by_key = law.scale / law.shape, case.spec.by_key
+    if not (by_key["start_susceptible"].accepts(start) and by_key["horizon"].accepts(settling)):
+        raise OverflowError("S settles too high, or too fast, to be simulated.")
     limits = services.current().settings.limits
     healthy = case.replace(
         start_infected=0,
@@ -68,7 +71,7 @@ def disease_free(page: PageState) -> list[Component]:
         delta=0,
         alpha=0,
         paths=min(4096, limits.paths),
-        start_susceptible=law.scale / law.shape,
+        start_susceptible=start,
         horizon=settling,
         dt=None,
         sigma_infected=0,
