@@ -1,11 +1,13 @@
 """Valid but extreme values, and what is wrong with the server's answers to them."""
 
+import contextlib
 import json
 import re
 from urllib.parse import urlencode
 
 import numpy as np
 
+import hivdash
 from hivdash.models import all_models
 from hivdash.web.workbench.exports import CSV_PANELS
 from hivdash.web.workbench.state import map_quantities
@@ -28,6 +30,19 @@ def extremes_of(parameter):
     near = [low, np.nextafter(low, high), *SMALL, 1, 1e4, 1e9, np.nextafter(high, low), high]
     valid = sorted({float(value) for value in near if parameter.accepts(value)})
     return [round(value) if parameter.whole else value for value in valid]
+
+
+def extreme_scenario(model, key, rng, others=0):
+    """A random preset with `key`, and as many other keys, at extremes that the model accepts."""
+    spec = all_models()[model]
+    while True:
+        keys = [key, *rng.choice([each for each in spec.by_key if each != "paths"], others)]
+        values = {"paths": FEW_PATHS}
+        for each in map(str, keys):
+            extremes = extremes_of(spec.by_key[each])
+            values[each] = extremes[rng.integers(len(extremes))]
+        with contextlib.suppress(hivdash.InputError):
+            return hivdash.scenario(model, str(rng.choice(list(spec.presets))), **values)
 
 
 def paths_for(case):
