@@ -1,10 +1,12 @@
 """Redis, two web processes and a worker, behind a proxy that alternates between the two."""
 
 import signal
+import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -14,6 +16,14 @@ from tests.support.redis_server import REDIS_SERVER, Redis
 
 pytestmark = pytest.mark.skipif(not REDIS_SERVER, reason="redis-server is not on PATH")
 
+#: The `hivdash` command, with processes started as on macOS and Windows.
+UNDER_SPAWN = """
+import multiprocessing, os, hivdash.cli
+multiprocessing.set_start_method("spawn")
+del os.fork
+hivdash.cli.main()
+"""
+
 
 @pytest.fixture(scope="module")
 def faculty(tmp_path_factory):
@@ -21,7 +31,7 @@ def faculty(tmp_path_factory):
     with ExitStack() as stack:
         redis = stack.enter_context(Redis(folder))
         shared = {"HIVDASH_REDIS_URL": redis.url}
-        command = [sys.executable, "-m", "hivdash", "worker"]
+        command = [sys.executable, "-c", UNDER_SPAWN, "worker"]
         worker = stack.enter_context(Process(command, folder / "worker.log", **shared))
         webs = [
             stack.enter_context(Server(folder / f"web-{kind}.log", gunicorn=kind, **shared))
@@ -71,6 +81,18 @@ def test_a_damaged_entry_is_a_miss(faculty):
         else:
             client.setrange(key, 200, "damage")
     assert faculty.webs[1].get(path).content == good and simulations(faculty) == before + 1
+
+
+@pytest.mark.parametrize("replica", [0, 1], ids=["gunicorn", "waitress"])
+def test_work_stops_when_its_visitor_leaves(faculty, replica):
+    web, before = faculty.webs[replica], simulations(faculty)
+    address = urlsplit(web.url)
+    with socket.create_connection((address.hostname, address.port)) as connection:
+        heavy = f"/api/levy/final/none?paths=16384&dt=0.017&seed={replica}"
+        connection.sendall(f"GET {heavy} HTTP/1.1\r\nHost: hivdash\r\n\r\n".encode())
+        wait_until(lambda: faculty.redis.client.keys("*:simulation:*:claim"), what="its start")
+    wait_until(lambda: "/api/levy/final/none' 499" in web.output(), what="the work to stop")
+    assert simulations(faculty) == before
 
 
 def test_fits_and_large_maps_go_to_the_worker(faculty, visit):

@@ -12,6 +12,17 @@ import psutil
 import requests
 
 ROOT = Path(__file__).parents[2]
+#: The `hivdash` command of a later release. It warms no presets, which saves seconds.
+NEXT_VERSION = [
+    sys.executable,
+    "-c",
+    """
+import functools, hivdash.cli, hivdash.web.app as web
+web.assets.__version__ += ".1"
+web.create_app = functools.partial(web.create_app, warm_presets=False)
+hivdash.cli.main()
+""",
+]
 
 
 def free_port():
@@ -34,9 +45,17 @@ def environment(**settings):
     kept = {
         key: value
         for key, value in os.environ.items()
-        if not key.startswith("HIVDASH_") or key == "HIVDASH_CACHE_DIR"
+        if not (key.startswith("HIVDASH_") or key == "PORT") or key == "HIVDASH_CACHE_DIR"
     }
     return kept | {key: str(value) for key, value in settings.items()}
+
+
+def has_ended(process):
+    """An orphan stays a zombie where nothing reaps it, as in some containers."""
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 class Process:
@@ -106,3 +125,6 @@ class Server(Process):
 
     def get(self, path, **options):
         return requests.get(self.url + path, timeout=30, **options)
+
+    def post(self, path, content):
+        return requests.post(self.url + path, content, timeout=30)

@@ -9,9 +9,16 @@ from urllib.parse import urlsplit
 
 
 @contextlib.contextmanager
-def reverse_proxy(urls, prefix="", strip=False):
-    """Yields its own address. Anything outside `prefix` is a 404, as on a shared host."""
-    upstreams = itertools.cycle([urlsplit(url).netloc for url in urls])
+def reverse_proxy(urls, prefix="", strip=False, intercept=None):
+    """Yields its own address. Anything outside `prefix` is a 404, as on a shared host.
+
+    `urls` may change while it runs. `intercept` sees each request's handler first, and returns
+    true if it has dealt with the request.
+    """
+    turns = itertools.count()
+
+    def next_of(replicas):
+        return replicas[next(turns) % len(replicas)]
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def forward(self):
@@ -19,11 +26,18 @@ def reverse_proxy(urls, prefix="", strip=False):
                 self.send_error(404)
                 return
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            if intercept and intercept(self):
+                return
             path = self.path.removeprefix(prefix) if strip else self.path
-            with contextlib.closing(http.client.HTTPConnection(next(upstreams))) as upstream:
-                upstream.request(self.command, path, body, dict(self.headers))
-                answer = upstream.getresponse()
-                content = answer.read()
+            host = urlsplit(next_of(list(urls))).netloc
+            try:
+                with contextlib.closing(http.client.HTTPConnection(host)) as upstream:
+                    upstream.request(self.command, path, body, dict(self.headers))
+                    answer = upstream.getresponse()
+                    content = answer.read()
+            except (OSError, http.client.HTTPException):
+                self.send_error(502)
+                return
             self.send_response(answer.status)
             for name, value in answer.getheaders():
                 if name.lower() not in ("connection", "transfer-encoding"):
