@@ -92,8 +92,9 @@ def asset(path: str) -> Response:
 @routes.after_app_request
 def pin_type(response: Response) -> Response:
     """Of Dash's files as well as ours."""
-    if response.status_code == 200 and request.path.startswith(FOLDERS):
-        response.mimetype = TYPES.get(Path(request.path).suffix, response.mimetype)
+    kind = TYPES.get(Path(request.path).suffix)
+    if kind and response.status_code == 200 and request.path.startswith(FOLDERS):
+        response.mimetype = kind
     return response
 
 
