@@ -43,7 +43,7 @@ class Kind(NamedTuple):
     work: Work
     #: Runs in the request, to refuse a bad order at once.
     check: Callable[[Order], object]
-    #: It starts only while no other job runs, and takes only the time that nothing else wants.
+    #: It starts only while no other job runs, and at a lower priority.
     is_spare: bool
 
 

@@ -24,9 +24,9 @@ from hivdash.web.server import jobs
 from hivdash.web.server.logs import log_failure
 
 _BETWEEN_REPORTS = 0.2
-#: Beside a busy thread, these niceness values get a quarter of a core, and next to nothing.
+#: Beside a busy thread, these niceness values get a quarter of a core, and a tenth.
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
-_SPARE_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
+_SPARE_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 10)
 #: Ctrl-C in the server's terminal reaches this process too, and should end it without a word.
 _PROGRAM = """
 import signal, sys
