@@ -33,6 +33,7 @@ def test_without_a_temporary_folder_only_workbooks_fail_and_they_say_why(fragile
     assert len(large.content) > 2_000_000
     assert "at most 64,000 bytes" in fragile.post("/api/open", bytes(2_000_000)).json()["error"]
     assert "temporary folder" in fragile.get("/api/sia/export/run.xlsx").json()["error"]
+    assert "Traceback" not in fragile.output()
 
 
 def start_a_fit(visitor, server):

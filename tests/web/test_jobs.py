@@ -85,11 +85,10 @@ def queue(redis):
 def test_a_full_redis_is_called_full_and_holds_no_place(redis, queue):
     used = redis.client.info("memory")["used_memory"]
     redis.client.config_set("maxmemory", used + 500_000)
-    for _ in range(3):
-        status = queue.start(uuid.uuid4().hex, brief(echo, text="x" * 2_000_000), places=2)
-        assert "Redis) is out of memory" in orjson.loads(status)["error"]
+    status = queue.start(uuid.uuid4().hex, brief(echo, text="x" * 2_000_000), places=1)
+    assert "Redis) is out of memory" in orjson.loads(status)["error"]
     redis.client.config_set("maxmemory", 0)
-    started(queue, echo, text="There is room again.")
+    assert queue.start(uuid.uuid4().hex, brief(echo, text="x"), places=1) == jobs.in_progress(0)
 
 
 def test_a_result_that_redis_has_no_room_for_ends_in_a_message(redis, queue):
