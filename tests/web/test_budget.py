@@ -11,6 +11,7 @@ import hivdash
 from hivdash.analysis.simulation import prepare
 from hivdash.engine import budget
 from hivdash.engine.threads import in_order
+from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.server.results import Results
 
@@ -77,3 +78,22 @@ def test_a_visitor_who_waits_takes_over_from_one_who_left(monkeypatch):
         first = pool.submit(ask, leave)
         assert leading.wait(10) and ask(lambda: "done") == "done"
     assert isinstance(first.exception(), budget.AbandonedError)
+
+
+def test_a_server_that_still_computes_its_audit_is_not_busy_for_its_first_visitors(app):
+    def in_another_request(compute):
+        def ask():
+            with app.server.app_context():
+                return compute()
+
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(ask).result()
+
+    def fit():
+        return services.cached_for_all("slow fit", lambda: in_another_request(large_run))
+
+    def large_run():
+        return services.cached("large run", "", Priority.HEAVY, lambda: "done")
+
+    with app.server.app_context():
+        assert services.cached_for_all("slow audit", lambda: in_another_request(fit)) == "done"

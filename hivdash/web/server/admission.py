@@ -27,6 +27,8 @@ class Priority(Enum):
     TAB = auto()
     #: Anything much larger than a preset. It stands aside while sliders need every core.
     HEAVY = auto()
+    #: Slow work done once for everyone, such as the audit. It stands aside like heavy work.
+    COMMON = auto()
     #: Sampled map layers, which run only while nothing else wants to.
     SPARE = auto()
 
@@ -73,6 +75,7 @@ class Gate:
             Priority.LIVE: _Queue(self._cores, 32, patience=1.5),
             Priority.TAB: _Queue(half + 1, 8, patience=2.0),
             Priority.HEAVY: _Queue(half, 1, patience=0.5),
+            Priority.COMMON: _Queue(2, 1, patience=2.0),
             Priority.SPARE: _Queue(half, 1, patience=0.3),
         }
 
@@ -108,7 +111,7 @@ class Gate:
                 _has_turn.reset(token)
 
     def _share(self, priority: Priority) -> contextlib.AbstractContextManager[None]:
-        if priority is Priority.HEAVY:
+        if priority in (Priority.HEAVY, Priority.COMMON):
             return in_background(self._standing_aside())
         # Only a live request with the machine to itself uses the pool, so the pool never
         # holds long work that a slider would have to wait behind.

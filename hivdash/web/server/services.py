@@ -47,7 +47,7 @@ def cached(kind: str, identity: str, priority: Priority, compute: Callable[[], T
 def cached_for_all(kind: str, compute: Callable[[], T]) -> T:
     """A fixed piece of slow work that everyone shares, and that is no one visitor's to pay for."""
     with budget.within(None):
-        return cached(kind, "", Priority.HEAVY, compute)
+        return cached(kind, "", Priority.COMMON, compute)
 
 
 def work_of(*cases: Scenario) -> float:
