@@ -24,6 +24,22 @@
     }
   };
 
+  const MOST_RELOADS = 5;
+  const RELOADS_FORGOTTEN_AFTER = 60_000;
+
+  /** A file that is blocked for good must not make the page load again and again. */
+  const mayReload = () => {
+    try {
+      /** @type {number[]} */
+      const times = JSON.parse(sessionStorage.getItem("hivdash-reloads") ?? "[]");
+      const recent = times.filter((time) => Date.now() - time < RELOADS_FORGOTTEN_AFTER);
+      sessionStorage.setItem("hivdash-reloads", JSON.stringify([...recent, Date.now()]));
+      return recent.length < MOST_RELOADS;
+    } catch {
+      return false;
+    }
+  };
+
   /** A page without one of its files is dead, so it loads again. */
   const reloadWithout = async (/** @type {Event} */ { target }) => {
     const isStyle = target instanceof HTMLLinkElement && target.rel === "stylesheet";
@@ -31,7 +47,12 @@
     if (!address || !address.startsWith(location.origin + window.hivdashSetup.base)) return;
     const count = recoveries.push(recover(address));
     await Promise.all(recoveries);
-    if (count === recoveries.length) location.reload();
+    if (count !== recoveries.length) return;
+    if (mayReload()) return location.reload();
+    const text = `This page cannot load ${address}. Reload it, or turn off what blocks that file.`;
+    document.body.prepend(
+      Object.assign(document.createElement("p"), { role: "alert" }, { textContent: text }),
+    );
   };
   addEventListener("error", reloadWithout, true);
 })();

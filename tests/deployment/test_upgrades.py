@@ -40,3 +40,15 @@ def test_a_page_works_beside_another_version_and_reloads_when_its_own_is_gone(se
         assert {"noise_scale=1.25", "seed=5", "bands=mean"} <= set(query.split("&"))
         assert not visitor.alerts()
         visitor.driver.get("about:blank")
+
+
+def test_a_file_that_is_blocked_for_good_ends_in_a_message(server, visit):
+    visitor = visit(server.url).open("/glossary")
+    visitor.run("sessionStorage['hivdash-reloads'] = JSON.stringify(Array(4).fill(Date.now()))")
+    visitor.driver.execute_cdp_cmd("Network.enable", {})
+    visitor.driver.execute_cdp_cmd("Network.setBlockedURLs", {"urls": ["*/hivdash.js"]})
+    try:
+        visitor.driver.get(f"{server.url}/audit")
+        visitor.see("[role=alert]", "This page cannot load")
+    finally:
+        visitor.driver.execute_cdp_cmd("Network.setBlockedURLs", {"urls": []})

@@ -50,13 +50,14 @@ def paths_for(case):
     api = f"/api/{case.model}"
     return [
         f"{api}/final/new?",
-        f"{api}/draft/none?measure=prevalence&bands=mean&axis=linear&pin=name%3DA&",
+        f"{api}/draft/none?measure=prevalence&bands=mean&axis=linear&time=fit&pin=name%3DA&",
         *(f"{api}/map/1?quantity={quantity}&" for quantity in map_quantities(case)),
         *(f"{api}/tab?tab={tab}&" for tab in tabs_of(case.model)),
         *(f"{api}/export/{panel}.csv?" for panel in CSV_PANELS),
         f"{api}/export/run.xlsx?",
         f"{api}/export/scenario.json?",
         f"{api}/code?",
+        f"{api}/play?",
     ]
 
 

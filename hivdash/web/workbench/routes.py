@@ -88,10 +88,10 @@ def tab(model: str) -> Response:
 @routes.get("/api/<model>/play")
 @answering_slips
 def sweep(model: str) -> Response:
-    case = _state(model).case
-    return json_response(
-        services.cached("play", case.key(), Priority.TAB, lambda: play.sweep(case))
-    )
+    with _asked_page(model) as state:
+        case = state.case
+        found = services.cached("play", case.key(), Priority.TAB, lambda: play.sweep(case))
+    return json_response(found)
 
 
 @routes.get("/api/<model>/code")
