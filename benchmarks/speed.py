@@ -22,7 +22,9 @@ from hivdash.web.workbench.state import PageState
 
 
 def simulating(case, repeats=15):
-    return seconds(lambda: hivdash.simulate(case), repeats)
+    """Each run has values of its own, so that none finds its plan made already."""
+    cases = iter([case.replace(horizon=case["horizon"] * (1 - 1e-12 * n)) for n in range(99)])
+    return seconds(lambda: hivdash.simulate(next(cases)), repeats)
 
 
 def versus(name, ours, theirs, least):

@@ -7,6 +7,8 @@ const PATIENCE = 2500;
 export class Feed {
   /** The newest wish that has not been sent. @type {Wish | null} */
   wish = null;
+  /** @type {{ wish: Wish, reply: Promise<Reply | null> } | null} */
+  inFlight = null;
   running = false;
   /** Of the request in flight, once it has proved slow. @type {AbortController | null} */
   slow = null;
@@ -45,16 +47,32 @@ export class Feed {
     }
   }
 
+  /** Sends the wish that waits, if there is one. */
+  sendNext() {
+    const { wish } = this;
+    this.wish = null;
+    this.inFlight = wish && { wish, reply: this.send(wish) };
+  }
+
+  /** Whether something newer than the last reply is wanted. */
+  get isBehind() {
+    return Boolean(this.wish ?? this.inFlight);
+  }
+
   async run() {
     try {
-      while (this.wish) {
-        const wish = this.wish;
-        this.wish = null;
-        const reply = await this.send(wish);
+      this.sendNext();
+      while (this.inFlight) {
+        const { wish } = this.inFlight;
+        const reply = await this.inFlight.reply;
+        if (!reply) this.wish ??= wish; // Try again, unless a newer wish has come.
+        // The server works on the next frame while this one is drawn.
+        this.sendNext();
         if (reply) await this.receive(reply, wish);
-        else this.wish ??= wish; // Try again, unless a newer wish has come.
+        if (!this.inFlight) this.sendNext();
       }
     } finally {
+      this.inFlight = null;
       this.running = false;
     }
   }

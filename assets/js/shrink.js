@@ -9,10 +9,15 @@ const SIZES = [1, 0.94, 0.88, 0.82, 0.76, 0.7];
  * @param {() => boolean} fits
  */
 export function shrinkToFit(element, fits) {
-  for (const size of SIZES) {
-    element.style.setProperty("--fit", String(size));
-    if (fits()) return;
-  }
+  const fitsAt = (/** @type {number} */ index) => {
+    element.style.setProperty("--fit", String(SIZES[index]));
+    return fits();
+  };
+  // Each try lays the page out, so the search starts from the size that is there.
+  let index = Math.max(SIZES.indexOf(Number(element.style.getPropertyValue("--fit"))), 0);
+  while (index > 0 && fitsAt(index - 1)) index -= 1;
+  while (index < SIZES.length - 1 && !fitsAt(index)) index += 1;
+  element.style.setProperty("--fit", String(SIZES[index]));
 }
 
 /** @param {() => void} refit Is called whenever the room or the type may have changed. */

@@ -90,10 +90,13 @@ function paintMarkers({ pen, across, up }, { x, y, marker }) {
 function freshPen(plot) {
   const canvas =
     maybe("canvas.sketch", plot) ?? plot.appendChild(make("canvas", { className: "sketch" }));
-  canvas.width = Math.round(plot.clientWidth * devicePixelRatio);
-  canvas.height = Math.round(plot.clientHeight * devicePixelRatio);
+  const [width, height] = [plot.clientWidth, plot.clientHeight].map((size) =>
+    Math.round(size * devicePixelRatio),
+  );
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
-  pen?.scale(devicePixelRatio, devicePixelRatio);
+  pen?.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen?.clearRect(0, 0, plot.clientWidth, plot.clientHeight);
   return pen;
 }
 

@@ -234,7 +234,7 @@ export class Workbench {
     if (frame.error !== undefined) {
       this.tell(errors);
       this.painter.finishSketches();
-      this.isFinal = !this.feed.wish;
+      this.isFinal = !this.feed.isBehind;
       return this.settle();
     }
     this.tell(errors, frame.warnings);
@@ -246,10 +246,10 @@ export class Workbench {
       this.painter.offer(name, figure, { held, draft });
     }
     this.map?.update(frame, draft);
-    // The address changes as a drag begins and whenever it rests: browsers limit how often it may.
-    if (!draft || this.historyCall === "pushState") this.remember(frame.query);
+    // The address follows when a drag rests: it is slow, and browsers limit how often it may.
+    if (!draft) this.remember(frame.query);
     this.goodQuery = frame.query;
-    this.isFinal = !draft && !this.feed.wish;
+    this.isFinal = !draft && !this.feed.isBehind;
     this.settle();
   }
 

@@ -12,6 +12,7 @@ from hivdash.arrays import TINY, Floats
 from hivdash.engine import budget
 from hivdash.engine.run import INTERVALS
 from hivdash.engine.simd.lanes import WIDTH
+from hivdash.engine.simd.rows import whole_blocks
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError
 from hivdash.scenarios.limits import Limits
@@ -26,6 +27,10 @@ _PLENTY_OF_PATHS = 8192
 _CHEAP_PATH, _COSTLY_PATH = 10_000, 50_000
 #: The population at the horizon is the median over at most this many paths.
 _CENSUS = 16_384
+
+#: glibc hands freed memory back to the system, and every batch then faults it in again, unless it
+#: has seen a block this large freed. The block is never touched, so it costs nothing.
+np.empty(30_000_000, np.uint8)
 
 #: Called with how much is done and how much there is.
 Progress = Callable[[int, int], None]
@@ -78,7 +83,8 @@ class _Digest(NamedTuple):
     #: For `Continuous` or `Whole`.
     main: Any
     samples: Floats
-    below: Floats
+    #: 0 for whole people, whose table of counts holds it.
+    below: Floats | float
     reached_at: Floats
     shares: dict[str, float]
     prevalence: tuple[Reduced, Floats] | None
@@ -100,7 +106,7 @@ def draw(
         return _of_continuous_state(_metered(plan, wanted, chosen), plan, wanted, time)
 
     prevalence, first = Continuous(wanted.paths), None
-    below, first_touches = np.zeros(TIMES), np.zeros(TIMES + 1)
+    below, reached = np.zeros(TIMES), np.zeros(TIMES)
     shares: Counter[str] = Counter()
     waits: list[Floats] = []
     census: list[Floats] = []
@@ -108,7 +114,7 @@ def draw(
         first = first or part
         main.add(part.main)
         below += part.below
-        first_touches += np.bincount(np.searchsorted(time, part.reached_at), minlength=TIMES + 1)
+        reached += np.sort(part.reached_at).searchsorted(time, "right")
         waits.append(np.where(part.reached_at <= time[-1], part.reached_at, np.inf).astype("f4"))
         shares.update(part.shares)
         if part.prevalence:
@@ -116,12 +122,15 @@ def draw(
         if len(census) * len(part.reached_at) < _CENSUS:
             census.append(part.census)
     assert first is not None
-    living, susceptible = np.median(np.hstack(census), axis=1)
+    if isinstance(main, Whole):
+        below += main.at_zero()
+    counted = np.sort(np.hstack(census))
+    living, susceptible = counted[:, counted.shape[1] // 2]
     return Ensemble(
         main.columns(),
         first.samples,
         below,
-        np.maximum(first_touches.cumsum()[:TIMES], below),
+        np.maximum(reached, below),
         _waits(np.concatenate(waits), time[-1]),
         {name: total / wanted.paths for name, total in shares.items()},
         first.prevalence and Summary(prevalence.columns(), first.prevalence[1]),
@@ -157,6 +166,8 @@ def refuse_overflow(table: Floats, time: Floats, what: str) -> None:
 def _batches(paths: int, cost: float, progress: Progress | None) -> Iterator[range]:
     """Their size depends on the scenario alone, and keeps each to a fraction of a second."""
     size = _BATCH if cost < _COSTLY_PATH else WIDTH
+    if paths <= size:
+        size = whole_blocks(paths // 2 or 1)  # So that a draft, too, has work for two threads.
     if paths >= _PLENTY_OF_PATHS and cost < _CHEAP_PATH:
         size = 2 * _BATCH  # With plenty to share out, the threads meet half as often at the lock.
     for first in range(0, paths, size):
@@ -204,9 +215,8 @@ def _of_whole_people(system: System, plan: WholePlan, wanted: Wanted, chosen: ra
     if wanted.prevalence:
         with np.errstate(divide="ignore"):
             prevalence = _prevalence(np.log(load.T), counts.sum(axis=2).T)
-    below = np.count_nonzero(load == 0, axis=0)
     census = np.array([counts[:, -1].sum(axis=1), counts[:, -1, 0]])
-    return _Digest(counts, load[:SAMPLES].astype(float), below, ended_at, {}, prevalence, census)
+    return _Digest(counts, load[:SAMPLES].astype(float), 0.0, ended_at, {}, prevalence, census)
 
 
 def _recorded(system: System, wanted: Wanted) -> list[int]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -130,12 +130,19 @@ class Simulation:
 
 def prepare(case: Scenario, limits: Limits = PACKAGE) -> tuple[System, Plan | WholePlan]:
     """Choose the step, and refuse at once if that is too much work."""
+    system, plan = _planned(case.without("paths"))
+    limits.check(case["paths"], plan.cost)
+    return system, plan
+
+
+@lru_cache(maxsize=64)
+def _planned(case: Scenario) -> tuple[System, Plan | WholePlan]:
+    """A request is first weighed and then run, so it asks twice."""
     with blaming_extremes(case), np.errstate(all="ignore"):
         system = case.system()
         plan = system.plan(case.sampling())
         if not math.isfinite(plan.cost):
             raise FloatingPointError("The steps cannot be counted.")
-    limits.check(case["paths"], plan.cost)
     return system, plan
 
 

@@ -186,11 +186,16 @@ class Whole:
 
     def __init__(self, times: int, recorded: list[int], stages: int, most: int) -> None:
         """`recorded` are the stages that become series."""
+        self._times = times
         self.counts = np.zeros((times * stages, most + 1), np.int32)
         self._rows = np.arange(times * stages).reshape(times, stages).T[recorded].ravel()
 
     def add(self, heads: Array) -> None:
         tally.add_to_counts(heads.reshape(len(heads), -1), self.counts)
+
+    def at_zero(self) -> Array:
+        """How many paths have nobody in the last series, at each time."""
+        return self.counts[self._rows[-self._times :], 0]
 
     def columns(self) -> list[Floats | None]:
         paths = int(self.counts[0].sum())

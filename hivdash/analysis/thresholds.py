@@ -107,7 +107,7 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
     """
     numbers, can = case.numbers(), case.spec.can
     with blaming_extremes(case), np.errstate(all="ignore"):
-        system = case.spec.system(numbers)
+        system = case.system()
         published = {"r0": system.r0(), **case.spec.published(numbers, system)}
         deterministic = float(system.deterministic_growth())
         growth = system.growth(case["seed"], effort) if can.growth_rate else None

@@ -1,5 +1,6 @@
 """A scenario: a model, a preset and overrides. It is also the cache key, the link and the file."""
 
+import dataclasses
 import difflib
 import functools
 import json
@@ -128,7 +129,23 @@ class Scenario:
             >>> system.stages, round(float(system.r0()), 1)
             (('susceptible', 'infected', 'aids'), 12.5)
         """
-        return self.spec.system(self.numbers())
+        return _system_of(self.without("paths"))
+
+    def without(self, key: str) -> "Scenario":
+        """Put one value back to the preset's.
+
+        Args:
+            key: The parameter's key.
+
+        Returns:
+            A new `Scenario`, which is not checked again.
+
+        Example:
+            >>> hivdash.scenario("sia", paths=64).without("paths")["paths"]
+            1024
+        """
+        kept = tuple(change for change in self.changes if change[0] != key)
+        return dataclasses.replace(self, changes=kept)
 
     def system_as(self, kind: type[S]) -> S:
         """Build the system, for code that serves only one kind of model.
@@ -280,6 +297,12 @@ def preset_values(model: str, preset: str) -> dict[str, Value]:
     spec = model_named(model)
     values = DEFAULTS | dict(spec.presets[preset].values)
     return {key: parameter.parse(values[key]) for key, parameter in spec.by_key.items()}
+
+
+@functools.lru_cache(maxsize=64)
+def _system_of(case: Scenario) -> System:
+    """A system remembers what it has worked out, and one frame asks it several times."""
+    return case.spec.system(case.numbers())
 
 
 def _describe(case: Scenario, rule: Rule) -> str:

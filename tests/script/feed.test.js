@@ -66,7 +66,7 @@ test("a drag keeps one request in flight, and then sends only its newest wish", 
   ]);
 });
 
-test("the next request waits until the last reply is drawn", async () => {
+test("the next request goes out while the last reply is drawn, but its reply waits", async () => {
   const drawing = promised();
   const { feed, asked, received, inFlight, answer } = feedOf(() => drawing.promise);
   feed.want({ query: "a" });
@@ -74,11 +74,13 @@ test("the next request waits until the last reply is drawn", async () => {
   feed.want({ query: "b" });
   await answer("frame");
   await until(() => received.length === 1);
+  assert.deepEqual([asked, feed.isBehind], [["a", "b"], true]);
+  await answer("second");
   await stalled();
-  assert.deepEqual(asked, ["a"]);
+  assert.equal(received.length, 1);
   drawing.resolve();
-  await inFlight();
-  assert.deepEqual(asked, ["a", "b"]);
+  await until(() => received.length === 2);
+  assert.equal(feed.isBehind, false);
 });
 
 test("a slow request is dropped, but only for a newer wish", async (context) => {

@@ -51,10 +51,8 @@ def test_edge_cases_give_sensible_frames(client, model):
 
 def test_a_draft_shows_the_same_paths_as_the_final_frame(client):
     draft, final = (frame(client, "levy", "noise_scale=0.3", kind) for kind in ("draft", "final"))
-    assert [each["figures"]["paths"]["layout"].pop("meta")["paths"] for each in (draft, final)] == [
-        128,
-        1024,
-    ]
+    few, all_paths = (each["figures"]["paths"]["layout"].pop("meta") for each in (draft, final))
+    assert few["paths"] <= 128 < all_paths["paths"]
     assert draft["figures"]["paths"] == final["figures"]["paths"]
     assert draft["figures"]["bands"] != final["figures"]["bands"]
 

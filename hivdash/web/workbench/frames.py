@@ -25,13 +25,18 @@ from hivdash.web.workbench.verdict import verdict
 
 #: While a slider is held. Path k is the same in any run, so the release only adds paths.
 DRAFT_PATHS = 128
+#: In paths × steps. A draft that would be more than this has half as many paths.
+_DRAFT_WORK = 200_000
 NO_MAP = "none"
 
 
 def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> bytes:
     """As JSON. The map is left out if the browser has it already, or asks for NO_MAP."""
     work = services.work_of(*state.cases())
-    paths = min(DRAFT_PATHS, state.case["paths"]) if draft else state.case["paths"]
+    paths = state.case["paths"]
+    if draft:
+        is_costly = work / paths * DRAFT_PATHS > _DRAFT_WORK
+        paths = min(DRAFT_PATHS // 2 if is_costly else DRAFT_PATHS, paths)
     priority = services.priority_for(work * paths / state.case["paths"], Priority.LIVE)
     with_map = known_map not in (map_key(state), NO_MAP)
     identity = f"{state.case.model} {state.query()} {paths} {with_map}"
