@@ -44,13 +44,14 @@ class Walk:
         self.visitor.click("[data-action=present]")
 
     def back(self):
-        self._travel("back", "canGoBack")
+        self._travel("back", -1)
 
     def forward(self):
-        self._travel("forward", "canGoForward")
+        self._travel("forward", 1)
 
-    def _travel(self, way, is_possible):
-        if self.visitor.run(f"return navigation.{is_possible}"):
+    def _travel(self, way, step):
+        entry = f"navigation.entries()[navigation.currentEntry.index + {step}]"
+        if self.visitor.run(f"return {entry}?.sameDocument"):
             arrive = "navigation.onnavigatesuccess = () => setTimeout(arguments[0])"
             self.visitor.driver.execute_async_script(f"{arrive}; navigation.{way}()")
 
