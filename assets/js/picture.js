@@ -4,7 +4,7 @@
 const SIZE = { width: 760, height: 440 };
 const TITLE = { size: 17, height: 34 };
 const NOTE = { size: 11, lineHeight: 15, characters: 118 };
-const LEGEND_HEIGHT = 44;
+const LEGEND_HEIGHT = 56;
 /** Enough pixels for print. */
 const PNG_SCALE = 3;
 /** Some file systems take no more than 255 bytes. */

@@ -15,7 +15,7 @@ def check_structure(parts: StagedParts) -> None:
 
 def cannot_represent(fault: str) -> InputError:
     return InputError(
-        f"A StagedSystem cannot represent this model: {fault}. A model written as text can."
+        f"A StagedSystem cannot represent this model: {fault}."
     )
 
 

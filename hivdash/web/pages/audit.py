@@ -28,9 +28,13 @@ def layout(_address: site.Address) -> Component:
     )
 
 
+def _typeset(figure: str) -> str:
+    return figure.replace("-", "−")
+
+
 def _card(finding: Finding) -> Component:
     header = ["Quantity", "Published", "Recomputed"]
-    rows = [list(each) for each in labelled_rows(finding)]
+    rows = [[label, *map(_typeset, figures)] for label, *figures in labelled_rows(finding)]
     in_words = []
     if isinstance(finding.published, str):
         header, rows = header[::2], [each[::2] for each in rows]

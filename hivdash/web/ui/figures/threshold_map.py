@@ -29,7 +29,11 @@ from hivdash.web.ui.words import literal, with_unit
 
 _GHOST_SYMBOLS = ("square", "diamond", "triangle-up")
 #: As shares of the map.
-_SMALLEST_NAMED_REGION, _NARROW, _EDGE = 0.015, 0.3, 0.07
+_SMALLEST_NAMED_REGION, _NARROW = 0.015, 0.3
+#: The room that a name needs on each side, along and across its letters, as shares of the map.
+_HALF_LENGTH, _HALF_HEIGHT = 0.2, 0.08
+#: In pixels. It keeps the first labels of the two axes apart.
+_LABEL_STANDOFF = 4
 #: A narrow region that is this many times taller than wide gets an upright name.
 _UPRIGHT = 2.5
 #: A name keeps off the hatching if this share of its region is clear.
@@ -118,11 +122,12 @@ def _deepest(region: Array) -> tuple[int, int]:
         region = inner
 
 
-def _anchor(place: float, first: str, middle: str, last: str) -> str:
-    """A name near an edge of the map hangs inward from it."""
-    if place < _EDGE:
-        return first
-    return last if place > 1 - _EDGE else middle
+def _inside(place: float, room: float, anchors: tuple[str, str, str]) -> tuple[float, str]:
+    """A place and an anchor. A name that lacks room hangs inward from the edge of the map."""
+    first, middle, last = anchors
+    if place < room:
+        return 0.0, first
+    return (1.0, last) if place > 1 - room else (place, middle)
 
 
 def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[str, Any]]:
@@ -144,15 +149,18 @@ def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[st
         height, width = region[:, column].mean(), region[row].mean()
         tall = width < _NARROW and height > _UPRIGHT * width
         two_lines = name in (verdict_names.NOISE_EXTINCTION, verdict_names.NOISE_PERSISTENCE)
+        room_x, room_y = (_HALF_HEIGHT, _HALF_LENGTH) if tall else (_HALF_LENGTH, _HALF_HEIGHT)
+        x, xanchor = _inside(across, room_x, ("left", "center", "right"))
+        y, yanchor = _inside(up, room_y, ("bottom", "middle", "top"))
         notes.append(
             {
                 "text": name.capitalize().replace(" ", "<br>" if two_lines else " "),
-                "x": across,
-                "y": up,
+                "x": x,
+                "y": y,
                 "xref": "paper",
                 "yref": "paper",
-                "xanchor": "center" if tall else _anchor(across, "left", "center", "right"),
-                "yanchor": _anchor(up, "bottom", "middle", "top"),
+                "xanchor": xanchor,
+                "yanchor": yanchor,
                 "textangle": -90 if tall else 0,
                 "showarrow": False,
                 "font": {"size": 12, "weight": 600},
@@ -163,10 +171,11 @@ def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[st
 
 def _axis(case: Scenario, span: Axis) -> dict[str, Any]:
     title = with_unit(case.spec.by_key[span.key])
+    plain = {"showgrid": False, "ticks": "", "ticklabelstandoff": _LABEL_STANDOFF}
     if span.log:
         ends = [math.log10(span.low), math.log10(span.high)]
-        return axis(title, type="log", range=ends, showgrid=False, ticks="", **log_ticks(*ends))
-    return axis(title, range=[span.low, span.high], showgrid=False, ticks="")
+        return axis(title, type="log", range=ends, **plain, **log_ticks(*ends))
+    return axis(title, range=[span.low, span.high], **plain)
 
 
 def map_figure(grid: Grid, field: Field, growth: Floats | None, *, signs_known: bool) -> Figure:
