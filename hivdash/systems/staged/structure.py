@@ -14,9 +14,7 @@ def check_structure(parts: StagedParts) -> None:
 
 
 def cannot_represent(fault: str) -> InputError:
-    return InputError(
-        f"A StagedSystem cannot represent this model: {fault}."
-    )
+    return InputError(f"A StagedSystem cannot represent this model: {fault}.")
 
 
 def _faults(parts: StagedParts) -> Iterator[str]:
