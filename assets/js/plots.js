@@ -74,7 +74,9 @@ function forThisPage(figure) {
 /** @param {Plot} plot @param {Figure} figure */
 export async function draw(plot, figure) {
   await plotlyLoaded;
-  if (!shown.has(plot)) resizing.observe(plot);
+  // Afresh each time: the size that is read below may be gone again before an observer sees it.
+  resizing.unobserve(plot);
+  resizing.observe(plot);
   const { data, layout } = forThisPage(figure);
   showLegend(required(plot.previousElementSibling, "legend"), data);
   shown.set(plot, { figure, size: sizeOf(plot) });

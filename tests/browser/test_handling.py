@@ -25,7 +25,7 @@ def pixels(element):
 
 
 def test_a_sketch_looks_like_the_plot_that_takes_over_from_it(visitor):
-    visitor.open("/levy?noise_scale=0.5&paths=128")
+    visitor.open("/levy?noise_scale=0.5&paths=64")  # No more than a draft has.
     plots = [
         visitor.find(f"[data-panel={name}] .plot") for name in ("paths", "bands", "extinction")
     ]

@@ -17,8 +17,9 @@ CHROMIUM = next(
 CHROMEDRIVER = shutil.which("chromedriver")
 
 QUIET = """
+const fits = plot => plot?.data && plot.layout.height === plot.clientHeight;
 const drawn = [...document.querySelectorAll('figure')]
-    .every(frame => !frame.clientWidth || frame.querySelector('.plot')?.data);
+    .every(frame => !frame.clientWidth || fits(frame.querySelector('.plot')));
 const bench = document.querySelector('[data-workbench]');
 return Boolean(document.querySelector('main')) && drawn
     && (!bench || bench.dataset.settled === 'true')
