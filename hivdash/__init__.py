@@ -16,6 +16,7 @@ from hivdash.papers.fbm.noise_fit import NoiseFit, fit_noise
 from hivdash.papers.levy.fitting import Fit, fit
 from hivdash.scenarios import Scenario, load, scenario
 from hivdash.version import __version__
+from hivdash.language import parse_model, read_model
 
 __all__ = [
     "Axis",
@@ -34,6 +35,8 @@ __all__ = [
     "fit_noise",
     "load",
     "parameter_map",
+    "parse_model",
+    "read_model",
     "read_table",
     "scenario",
     "simulate",

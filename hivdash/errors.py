@@ -21,6 +21,19 @@ class InputError(ValueError):
         self.keys = tuple(keys)
 
 
+class TextError(InputError):
+    """A fault in a model's text. `problem` is what follows "line 3:", and `span` the columns."""
+
+    def __init__(
+        self, line: int, problem: str, span: tuple[int, int] | None = None, shown: str = ""
+    ) -> None:
+        super().__init__(f"Model text, line {line}: {problem}{shown}", ["text"])
+        self.line, self.problem, self.span, self._shown = line, problem, span, shown
+
+    def __reduce__(self) -> tuple[type["TextError"], tuple[object, ...]]:
+        return TextError, (self.line, self.problem, self.span, self._shown)
+
+
 def quoted(value: object, limit: int = 60) -> str:
     """A user's value as it appears in a message: on one line, and short."""
     try:

@@ -96,9 +96,11 @@ def draw(
     system: System, plan: Plan | WholePlan, wanted: Wanted, progress: Progress | None
 ) -> Ensemble:
     time = np.linspace(0, plan.run.horizon, TIMES)
-    main: Continuous | Whole = Continuous(wanted.paths)
+    main: Continuous | Whole
     if isinstance(plan, WholePlan):
         main = Whole(TIMES, _recorded(system, wanted), len(system.stages), plan.capacity)
+    else:
+        main = Continuous(wanted.paths, is_whole=plan.is_whole)
 
     def digest(chosen: range) -> _Digest:
         if isinstance(plan, WholePlan):

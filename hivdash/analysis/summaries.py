@@ -101,7 +101,8 @@ class Continuous:
     _logs: Moments
     _peak: Floats
 
-    def __init__(self, paths: int) -> None:
+    def __init__(self, paths: int, *, is_whole: bool = False) -> None:
+        self._is_whole = is_whole
         self._paths, self._filled, self._is_empty = paths, 0, True
         self._bins: _Bins | None = None
 
@@ -145,11 +146,15 @@ class Continuous:
             found = np.vstack(list(in_order(select, np.array_split(self._kept, 4))))
             low, high = np.split(self._from_offsets(found.T), 2)
             quantiles = low + weight * (high - low)
+        if self._is_whole:
+            return [self._values.mean, self._values.sd, None, None, *quantiles]
         mean_log = np.where(np.isnan(self._logs.mean), -np.inf, self._logs.mean)
         return [self._values.mean, self._values.sd, mean_log, self._logs.sd, *quantiles]
 
     def _from_offsets(self, offsets: Array) -> Floats:
         values = np.where(offsets == 0, self._anchor_value, np.exp(self._anchor + offsets))
+        if self._is_whole:
+            return np.round(values)
         positive = np.where(offsets > -np.inf, np.finfo(float).tiny, 0.0)
         return np.maximum(np.minimum(values, self._peak), positive)
 

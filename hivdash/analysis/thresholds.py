@@ -1,5 +1,6 @@
 """Whether the infection persists: R0, the paper's threshold, and the true growth rate."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -42,13 +43,13 @@ class Thresholds:
             noise, in the model's unit of time. Below 0 the infection dies out. It is None for a
             model that has no growth rate, as are its error, bounds and terms.
         growth_rate_error: The standard error of that rate, which is 0 if it is exact.
-        growth_rate_deterministic: The growth rate without noise.
+        growth_rate_deterministic: The growth rate without noise. It is NaN where there is none.
         growth_rate_bounds: A lower and an upper bound on the growth rate, or None if none hold.
         growth_rate_terms: What the growth rate is made of, by name. The terms add up to it.
         verdict: The outcome in words: "extinction", "noise-induced extinction", "persistence",
             "noise-induced persistence", "single outbreak", "depends on the start", "too close to
-            call" or "chance extinction". It is None for a model that has neither a growth rate
-            nor whole people.
+            call" or "chance extinction". It is None for a model that names no infected stage, or
+            has neither a growth rate nor whole people.
         published: The quantities that the model's paper defines, by key. Each can be read as an
             attribute too.
         warnings: Sentences that say what to know before trusting the result.
@@ -112,15 +113,18 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
         deterministic = float(system.deterministic_growth())
         growth = system.growth(case["seed"], effort) if can.growth_rate else None
         bounds = system.growth_bounds() if can.growth_bounds else None
-        fate = system.fate()
+        fate = system.fate() if growth else None
+        remarks = list(system.warnings())
         published = {key: _settle(worked_out(value)) for key, value in published.items()}
     r0, warnings = published.pop("r0"), case.cautions()
-    if r0 is None and not warnings:
+    if r0 is None and warnings == list(case.spec.notes):
         warnings.append(f"R0 is undefined: {system.why_r0_is_undefined()}.")
-    if case.values.get("calculus") == "stratonovich":
+    warnings += remarks
+    if case.values.get("calculus") == "stratonovich" and not can.whole_people:
         warnings.append(IGNORES_STRATONOVICH)
-    if growth is None:
-        verdict = CHANCE if can.whole_people else None
+    if growth is None or fate is None or math.isnan(growth.rate):
+        verdict = CHANCE if can.whole_people and can.verdict else None
+        warnings += growth.warnings if growth else ()
         return Thresholds(
             r0, None, None, deterministic, None, None, verdict, published, (*warnings,)
         )

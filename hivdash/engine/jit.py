@@ -38,6 +38,11 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def called(function: F) -> F:
+    """A helper that is too large to copy into each place that calls it."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 class Kernel:
     """A function called from Python: compiled on first use, and loaded from disk after that."""
 

@@ -17,8 +17,8 @@ from hivdash.arrays import Cells
 from hivdash.errors import InputError, quoted
 from hivdash.models import model_named
 from hivdash.scenarios.limits import PACKAGE
-from hivdash.schema.common import DEFAULTS
-from hivdash.schema.model import Model, Rule, Values
+from hivdash.language import model_of
+from hivdash.schema.model import OWN, Model, Rule, Values
 from hivdash.schema.parameter import Parameter, Value
 from hivdash.systems.base import Sampling, System
 
@@ -38,6 +38,7 @@ class Scenario:
         model: The model's name.
         preset: The name of the set of values that it starts from.
         changes: The keys and values that differ from the preset's, in the order of the controls.
+        text: The model's text, if it was written as text. Its name is then "own".
 
     Example:
         >>> case = hivdash.scenario("sia", tau=0.1)
@@ -48,16 +49,19 @@ class Scenario:
     model: str
     preset: str
     changes: tuple[tuple[str, Value], ...] = ()
+    text: str = dataclasses.field(default="", repr=False)
 
     @property
     def spec(self) -> Model:
         """The model's declaration, with its parameters, presets and stages."""
+        if self.text:
+            return model_of(self.text, dict(self.changes).get("counting"))
         return model_named(self.model)
 
     @property
     def values(self) -> Mapping[str, Any]:
         """Every parameter's value, by key."""
-        return MappingProxyType(preset_values(self.model, self.preset) | dict(self.changes))
+        return MappingProxyType(self.spec.preset_values[self.preset] | dict(self.changes))
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
@@ -79,7 +83,7 @@ class Scenario:
             >>> case.replace(tau=0.1)["tau"], case["tau"]
             (0.1, 0.5)
         """
-        return from_values(self.model, self.preset, dict(self.changes) | values)
+        return from_values(self.spec, self.preset, dict(self.changes) | values)
 
     def key(self, ignoring: frozenset[str] = frozenset()) -> str:
         """Identify the scenario by its content, as a cache needs.
@@ -97,7 +101,7 @@ class Scenario:
             True
         """
         kept = {key: value for key, value in self.values.items() if key not in ignoring}
-        return json.dumps([self.model, kept])
+        return json.dumps([self.text or self.model, kept])
 
     def numbers(self, /, **arrays: Cells) -> Values:
         """Give the values in the form that a model's formulas take.
@@ -179,7 +183,7 @@ class Scenario:
         values = self.values
         return Sampling(
             values["horizon"],
-            values.get("extinction_level", 0.0),
+            0.0 if self.spec.counts_whole_people else values.get("extinction_level", 0.0),
             values["seed"],
             values.get("scheme", "auto"),
             values["dt"],
@@ -197,10 +201,13 @@ class Scenario:
             ['mu is 0 and delta is 0, but one must be above 0, or R0 is undefined.']
         """
         numbers = self.numbers()
-        return [_describe(self, rule) for rule in self.spec.cautions if not rule.holds(numbers)]
+        unmet = [_describe(self, rule) for rule in self.spec.cautions if not rule.holds(numbers)]
+        return [*unmet, *self.spec.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the scenario to plain data: the format version, model, preset and all values.
+
+        A model that was written as text has that too, under "text".
 
         Example:
             >>> hivdash.scenario("sia").to_dict()["values"]["tau"]
@@ -209,6 +216,7 @@ class Scenario:
         return {
             "version": FORMAT_VERSION,
             "model": self.model,
+            **({"text": self.text} if self.text else {}),
             "preset": self.preset,
             "values": dict(self.values),
         }
@@ -240,13 +248,13 @@ class Scenario:
         Path(path).write_text(self.to_json(), encoding="utf-8")
 
 
-def scenario(model: str, preset: str | None = None, **values: object) -> Scenario:
+def scenario(model: str | Model, preset: str | None = None, **values: object) -> Scenario:
     """Make a scenario from one of a model's presets, with any values changed.
 
     The command `hivdash models` lists the models, and `hivdash models NAME` lists one's keys.
 
     Args:
-        model: The model's name, such as "sia".
+        model: The model's name, such as "sia", or what `parse_model` or `read_model` returned.
         preset: The name of a set of values to start from. The default is the model's first.
         **values: The values to change, by parameter key. A number may be given as text.
 
@@ -265,21 +273,29 @@ def scenario(model: str, preset: str | None = None, **values: object) -> Scenari
     return from_values(model, preset, values)
 
 
+def spec_of(model: object) -> Model:
+    if isinstance(model, Model):
+        return model if model.text else model_named(model.name)
+    if model == OWN:
+        raise InputError(f"model is {OWN!r}, which needs the model's text beside it.", ["model"])
+    return model_named(model)
+
+
 def from_values(model: object, preset: object, values: Mapping[str, object]) -> Scenario:
-    spec = model_named(model)
+    spec = spec_of(model)
     preset = spec.default_preset if preset is None else preset
     if not isinstance(preset, str) or preset not in spec.presets:
         allowed = ", ".join(spec.presets)
         raise InputError(f"preset is {quoted(preset)}, but must be one of: {allowed}.", ["preset"])
     given = {key: parameter_named(spec, key).parse(value) for key, value in values.items()}
-    base = preset_values(spec.name, preset)
+    base = spec.preset_values[preset]
     changes = tuple((key, given[key]) for key in base if given.get(key, base[key]) != base[key])
-    case = Scenario(spec.name, preset, changes)
+    case = Scenario(spec.name, preset, changes, spec.text)
     numbers = case.numbers()
     for rule in spec.rules:
         if not rule.holds(numbers):
             raise InputError(_describe(case, rule), rule.keys)
-    if numbers.dt is not None and not spec.counts_whole_people:
+    if numbers.dt is not None and not case.spec.counts_whole_people:
         PACKAGE.check(numbers.paths, float(numbers.horizon) / float(numbers.dt))
     return case
 
@@ -289,14 +305,11 @@ def parameter_named(spec: Model, key: str) -> Parameter:
         return spec.by_key[key]
     close = difflib.get_close_matches(str(key)[:60], spec.by_key, n=1)
     hint = f"Did you mean {close[0]}?" if close else f"Its keys are: {', '.join(spec.by_key)}."
-    raise InputError(f"{quoted(key)} is not a parameter of {spec.name}. {hint}", [key])
+    raise InputError(f"{quoted(key)} is not a parameter of {'this model' if spec.text else spec.name}. {hint}", [key])
 
 
-@functools.cache
 def preset_values(model: str, preset: str) -> dict[str, Value]:
-    spec = model_named(model)
-    values = DEFAULTS | dict(spec.presets[preset].values)
-    return {key: parameter.parse(values[key]) for key, parameter in spec.by_key.items()}
+    return model_named(model).preset_values[preset]
 
 
 @functools.lru_cache(maxsize=64)

@@ -5,8 +5,11 @@ import os
 
 from hivdash.errors import InputError, quoted
 from hivdash.scenarios.core import FORMAT_VERSION, Scenario, check_version, from_values, unique
+from hivdash.language import parse_model
+from hivdash.schema.model import OWN
 
-MOST_FILE_BYTES = 64_000
+#: Room for the longest model's text, with every character escaped, and for all of its values.
+MOST_FILE_BYTES = 400_000
 
 
 def load(path: str | os.PathLike[str]) -> Scenario:
@@ -46,13 +49,16 @@ def from_json(content: bytes) -> Scenario:
     if not isinstance(stored, dict):
         raise InputError(f"A scenario file must hold one JSON object, with {fields}.")
     check_version(stored.get("version", FORMAT_VERSION), "version")
+    model = stored.get("model")
+    if model == OWN and "text" in stored:
+        model = parse_model(stored.pop("text"))
     if unknown := stored.keys() - {"version", "model", "preset", "values"}:
         key = min(unknown)
         raise InputError(f"{quoted(key)} is not a key of a scenario file: use {fields}.", [key])
     values = stored.get("values", {})
     if not isinstance(values, dict):
         raise InputError(f"values is {quoted(values)}, but must be a JSON object.", ["values"])
-    return from_values(stored.get("model"), stored.get("preset"), values)
+    return from_values(model, stored.get("preset"), values)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -51,7 +51,7 @@ def settings(time_unit: str, horizons: tuple[float, float]) -> list[Parameter]:
     """Declare the simulation settings that every model takes.
 
     Args:
-        time_unit: The model's unit of time, "year" or "day".
+        time_unit: The model's unit of time, such as "year" or "day".
         horizons: The two ends of the horizon's slider, in that unit.
 
     Returns:

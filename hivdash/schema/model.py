@@ -8,9 +8,14 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from hivdash.arrays import Cells
 from hivdash.schema.parameter import Group, Parameter, Value
 from hivdash.systems.base import System
+from hivdash.schema.common import DEFAULTS
 
 #: Parameter values as attributes. On a map, the two axes are arrays.
 Values: TypeAlias = Any
+
+#: The name of every model that is written as text.
+OWN = "own"
+_UNITS_PER_YEAR = {"year": 1.0, "month": 12.0, "week": 365 / 7, "day": 365.0}
 
 
 class Stage(NamedTuple):
@@ -129,6 +134,7 @@ class Abilities:
             their sampling.
         arrays: Its `system` and `published` accept arrays, so that a map is one call and not one
             for each cell.
+        verdict: It says which stages are infected, so that there is an outcome to name.
 
     Example:
         >>> can = Abilities(growth_bounds=False)
@@ -140,6 +146,7 @@ class Abilities:
     growth_rate: bool = True
     growth_bounds: bool = True
     arrays: bool = True
+    verdict: bool = True
 
 
 #: A finite population has no growth rate: its infection always ends.
@@ -180,7 +187,7 @@ class Model:
         threshold: The paper's criterion for extinction. The default is that R0 is below 1.
         rules: Conditions that a scenario must meet, or be refused.
         cautions: Conditions whose failure leaves something undefined, but is no reason to refuse.
-        time_unit: The unit of its times and rates, "year" or "day".
+        time_unit: The unit of its times and rates: "year", "month", "week" or "day".
         implied_stages: Stages that follow from the others, and appear only in the flow diagram.
         is_share: Whether the stages are shares of a population, not head counts.
         order: Its place in lists of the models, lowest first.
@@ -188,6 +195,8 @@ class Model:
         headlines: The published quantities to show beside the verdict.
         main: The keys of the few sliders that stand first on its page. The default is
             `noise_scale` and the two axes of the map.
+        text: What it was read from, if it was written as text. That is then its identity.
+        notes: Warnings that hold for each of its scenarios.
 
     Example:
         >>> model = hivdash.scenario("sia").spec
@@ -212,13 +221,15 @@ class Model:
     threshold: Threshold = R0
     rules: Sequence[Rule] = field(default=())
     cautions: Sequence[Rule] = field(default=())
-    time_unit: Literal["year", "day"] = "year"
+    time_unit: Literal["year", "month", "week", "day"] = "year"
     implied_stages: Sequence[Stage] = field(default=())
     is_share: bool = False
     order: int = 100
     can: Abilities = field(default=Abilities())
     headlines: Sequence[Headline] = field(default=())
     main: Sequence[str] = field(default=())
+    text: str = ""
+    notes: Sequence[str] = field(default=())
 
     @cached_property
     def by_key(self) -> dict[str, Parameter]:
@@ -226,6 +237,15 @@ class Model:
         groups = list(Group)
         ordered = sorted(self.parameters, key=lambda each: groups.index(each.group))
         return {parameter.key: parameter for parameter in ordered}
+
+    @cached_property
+    def preset_values(self) -> dict[str, dict[str, Value]]:
+        """For each preset, every parameter's value by key."""
+        given = {name: {**DEFAULTS, **preset.values} for name, preset in self.presets.items()}
+        return {
+            name: {key: each.parse(values[key]) for key, each in self.by_key.items()}
+            for name, values in given.items()
+        }
 
     @property
     def main_keys(self) -> tuple[str, ...]:
@@ -255,7 +275,7 @@ class Model:
     @property
     def units_per_year(self) -> float:
         """How many of the model's units of time make a year."""
-        return 365.0 if self.time_unit == "day" else 1.0
+        return _UNITS_PER_YEAR[self.time_unit]
 
     @cached_property
     def sweepable(self) -> dict[str, Parameter]:

@@ -88,6 +88,8 @@ class Range:
             >>> positive.describe(), positive.describe(fully=True)
             ('above 0', 'above 0 and at most 1e+15')
         """
+        if self.low <= -LARGEST:
+            return f"between {self.low:g} and {self.high:g}"
         text = f"{'above' if self.open_low else 'at least'} {self.low:,.15g}"
         if self.high < FASTEST:
             return f"{text} and {'below' if self.open_high else 'at most'} {self.high:,.15g}"

@@ -65,6 +65,8 @@ class Plan:
     cost: float
     #: Takes the paths, and whether to keep every stage or only the load.
     draw: Callable[[range, bool], Batch]
+    #: The values are whole numbers, of which the logs say nothing.
+    is_whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,13 +109,17 @@ _TERM_NAMES = {
     "own": "Own-stage noise",
     "infection": "Noise on infection",
     "susceptibles": "Swings in susceptibles",
+    "swings": "Swings in the rates",
     "slower_stages": "Calmer stages take over",
 }
 
 
 def term_name(term: str) -> str:
     """A key of `Growth.terms`, in words."""
-    return _TERM_NAMES.get(term) or f"{term.removeprefix('jumps:').capitalize()} shocks"
+    kind, _, names = term.partition(":")
+    if kind in ("white", "shocks"):
+        return f"{'Noise on' if kind == 'white' else 'Shocks to'} {names}"
+    return _TERM_NAMES.get(term) or f"{names.capitalize()} shocks"
 
 
 @dataclass(frozen=True)
@@ -196,6 +202,10 @@ class System(ABC):
 
     def why_r0_is_undefined(self) -> str:
         return "some infectious stage is never left"
+
+    def warnings(self) -> Iterator[str]:
+        """What a user must know about the thresholds."""
+        yield from ()
 
     def path_warnings(self, sampling: Sampling, shares: Mapping[str, float]) -> Iterator[str]:
         """What a user must know about a simulation, from the means of its `Batch.shares`."""

@@ -79,7 +79,7 @@ def watch_step(
 
 
 @inlined
-def watch_drift(watch: Floats, load: Lanes, level: float, time: float) -> None:
+def watch_drift(watch: Floats, load: Lanes, level: float, time: float | Lanes) -> None:
     """Account for a smooth move from where the load was last seen."""
     touched = (load <= level) & (read(watch, MARGIN) > 0.0)
     if first_lane(touched) < WIDTH:

@@ -3,9 +3,6 @@
 `AUTO` is a symmetric splitting (weak order 2, Itô): half the transfers, half the incidence, the
 noise and jumps, then the halves again. Each piece keeps every stage positive. `EULER` (strong
 order 1/2) and `MILSTEIN` (strong order 1) are the papers' schemes, which set negative stages to 0.
-
-Brownian motion is drawn at the output times first and bridged between them, so a path keeps its
-shape whatever the step or the scheme.
 """
 
 import math
@@ -41,15 +38,9 @@ from hivdash.engine.simd.rows import (
     weighted_sum,
     whole_blocks,
 )
-from hivdash.engine.simd.streams import COARSE, FINE, fill_normals, seed_lanes
+from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
+from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, log_shift, stay_normal
 
-# Stages far too small to affect the others are multiplied by _LIFT, as often as it takes to stay
-# normal numbers, and the lifts are counted. Their logarithms then stay right at any depth. This is
-# done for two groups: the load, and within it the stages that transmit, which can fall faster.
-LOAD, TRANSMITTING = range(2)
-_LIFT = 1e30
-_LIFT_BELOW = (1e-140, 1e-240)
-_FLUSH_BELOW = 1e-300
 _STEPS_BETWEEN_LIFTS = 32
 
 
@@ -94,10 +85,7 @@ class _Scratch(NamedTuple):
     factors: Floats
     lifts: Floats
     watch: Floats
-    remaining: Array
-    shocks: Array
-    coarse: Array
-    fine: Array
+    motions: Motions
     clocks: Clocks
 
 
@@ -133,10 +121,9 @@ def sample(
 ) -> Paths:
     """Simulate `paths`, which must start on a multiple of the lane width.
 
-    `groups[LOAD]` and `groups[TRANSMITTING]` hold 1 for the stages in each, and 0 for the rest.
+    `groups` says which stages are lifted together, as `lifting.stay_normal` takes it.
     """
     count, width = len(start), whole_blocks(len(paths))
-    motions = 2 * (count // 2 + 1)
     out = Paths(
         np.empty((count + 1 if every_stage else 1, INTERVALS + 1, width)),
         np.empty((len(groups), INTERVALS + 1, width)),
@@ -149,10 +136,7 @@ def sample(
         factors=rows(count),
         lifts=rows(len(groups)),
         watch=crossing.new_watch(),
-        remaining=rows(motions, np.float32),
-        shocks=rows(motions, np.float32),
-        coarse=rows(4, np.uint32),
-        fine=rows(4, np.uint32),
+        motions=new_motions(count + 1),
         clocks=new_clocks(noise.channels),
     )
     variance = noise.common**2 + noise.own**2
@@ -184,8 +168,8 @@ def _sample(
         _record(scratch, in_load, run, 0, block, out)
         for index in range(steps):
             left = run.substeps - index % run.substeps
-            _draw_shocks(scratch, left, run.substeps)
-            _noise_factors(noise, drag, scratch.shocks, step, run.scheme, factors)
+            draw_shocks(scratch.motions, left, run.substeps)
+            _noise_factors(noise, drag, scratch.motions.shocks, step, run.scheme, factors)
             if forcing.stage >= 0:
                 cells = forcing.rates.shape[1]
                 cell_at_midstep = (2 * index + 1) * cells // (2 * steps)
@@ -208,7 +192,7 @@ def _sample(
                     copy_rows(state, spare)
                     apply_affine(maps.half, spare, state)
             if left == 1 or (index + 1) % _STEPS_BETWEEN_LIFTS == 0:
-                _stay_normal(state, groups, scratch.lifts)
+                stay_normal(state, groups, scratch.lifts, read(state, 0))
             if left == 1:
                 _record(scratch, in_load, run, index // run.substeps + 1, block, out)
         write(out.susceptible, block, read(state, 0))
@@ -221,29 +205,9 @@ def _begin(scratch: _Scratch, start: Floats, seed: int, first_path: int) -> None
         write(scratch.state, stage, start[stage])
     for group in range(len(scratch.lifts)):
         write(scratch.lifts, group, 0.0)
-    seed_lanes(scratch.coarse, seed, first_path, COARSE)
-    seed_lanes(scratch.fine, seed, first_path, FINE)
+    start_motions(scratch.motions, seed, first_path)
     wind_clocks(scratch.clocks, seed, first_path)
     crossing.start_watch(scratch.watch, seed, first_path)
-
-
-@inlined
-def _draw_shocks(scratch: _Scratch, left: int, substeps: int) -> None:
-    """Standard normal increments for the next of the `left` steps to the next output time."""
-    remaining, shocks = scratch.remaining, scratch.shocks
-    if left == substeps:
-        fill_normals(scratch.coarse, remaining)
-        for motion in range(len(shocks)):
-            write(remaining, motion, read(remaining, motion) * math.sqrt(substeps))
-    if left == 1:
-        copy_rows(remaining, shocks)
-        return
-    fill_normals(scratch.fine, shocks)
-    share, freedom = 1 / left, math.sqrt(1 - 1 / left)
-    for motion in range(len(shocks)):
-        shock = read(remaining, motion) * share + read(shocks, motion) * freedom
-        write(shocks, motion, shock)
-        write(remaining, motion, read(remaining, motion) - shock)
 
 
 @inlined
@@ -276,7 +240,7 @@ def _per_head(drift: Drift, state: Floats) -> Lanes:
     """One over the denominator of the incidence."""
     if drift.denominator > 0:
         return double(1 / drift.denominator)
-    return 1.0 / (sum_of_rows(state) + _FLUSH_BELOW)
+    return 1.0 / (sum_of_rows(state) + FLUSH_BELOW)
 
 
 @inlined
@@ -336,7 +300,7 @@ def _watch(
     near = level * math.exp(3 * math.sqrt((noise.common**2 + loudest**2) * step))
     if first_lane(watched & (minimum(before, after) <= near)) == WIDTH:
         return
-    per_head = 1.0 / (before + _FLUSH_BELOW)
+    per_head = 1.0 / (before + FLUSH_BELOW)
     variance = double(noise.common**2)
     for stage in range(len(in_load)):
         swing = read(scratch.spare, stage) * per_head * (noise.own[stage] * in_load[stage])
@@ -344,22 +308,6 @@ def _watch(
     above, then_above = crossing.distance(before, level), crossing.distance(after, level)
     spread = single(variance * step)
     crossing.watch_step(watch, above, then_above, spread, double(time), double(step))
-
-
-@inlined
-def _stay_normal(state: Floats, groups: Floats, lifts: Floats) -> None:
-    for group in range(len(groups)):
-        total, count = weighted_sum(groups[group], state), read(lifts, group)
-        up = (total < _LIFT_BELOW[group]) & (total > 0.0) & (read(state, 0) > 1e-90)
-        down = (total > _LIFT_BELOW[group] * _LIFT * 10) & (count > 0.0)
-        if first_lane(up | down) < WIDTH:
-            factor = where(up, _LIFT, where(down, 1 / _LIFT, double(1.0)))
-            write(lifts, group, where(up, count + 1.0, where(down, count - 1.0, count)))
-            for stage in range(len(state)):
-                if groups[group, stage] > 0:
-                    write(state, stage, read(state, stage) * factor)
-    for stage in range(len(state)):
-        write(state, stage, where(read(state, stage) < _FLUSH_BELOW, 0.0, read(state, stage)))
 
 
 @inlined
@@ -373,7 +321,7 @@ def _record(
         value = total if stage == last else read(scratch.state, stage)
         write(out.values, (stage * (INTERVALS + 1) + time) * blocks + block, value)
     for group in range(len(scratch.lifts)):
-        shift = read(scratch.lifts, group) * -math.log(_LIFT)
+        shift = log_shift(scratch.lifts, group)
         write(out.log_shift, (group * (INTERVALS + 1) + time) * blocks + block, shift)
     write(out.living, time * blocks + block, sum_of_rows(scratch.state))
     crossing.watch_drift(scratch.watch, total, run.level, run.horizon * time / INTERVALS)

@@ -4,7 +4,7 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined
-from hivdash.engine.simd.lanes import WIDTH, Lanes, double, read, write
+from hivdash.engine.simd.lanes import WIDTH, Lanes, double, first_lane, maximum, read, write
 
 
 def rows(count: int, dtype: type = np.float64) -> Array:
@@ -24,6 +24,28 @@ def whole_blocks(paths: int) -> int:
 def copy_rows(source: Array, target: Array) -> None:
     for row in range(len(source)):
         write(target, row, read(source, row))
+
+
+@inlined
+def fill_rows(target: Array, value: float) -> None:
+    for row in range(len(target)):
+        write(target, row, value)
+
+
+@inlined
+def magnitude(value: Lanes) -> Lanes:
+    return maximum(value, 0.0 - value)
+
+
+@inlined
+def anywhere(mask: Lanes) -> bool:
+    return first_lane(mask) < WIDTH
+
+
+@inlined
+def negated(mask: Lanes) -> Lanes:
+    """Unlike the opposite comparison, this holds where a NaN made the mask fail."""
+    return mask ^ (double(0.0) < 1.0)
 
 
 @inlined

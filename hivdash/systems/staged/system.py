@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hivdash.arrays import Cells, Floats
-from hivdash.engine.kernels import fractional, jumps, ode, staged
+from hivdash.engine.kernels import fractional, jumps, lifting, ode, staged
 from hivdash.engine.run import INTERVALS, Run
 from hivdash.engine.simd.lanes import WIDTH
 from hivdash.systems.base import Arrow, Batch, Bounds, Fate, Growth, Plan, Sampling, System
@@ -129,7 +129,7 @@ class StagedSystem(StagedParts, System):
         def draw(paths: range, every_stage: bool) -> Batch:
             forcing, shares = self._forcing(run, paths)
             out = staged.sample(drift, noise, maps, forcing, start, groups, run, paths, every_stage)
-            logs = _undo_lifts(out, groups)
+            logs = lifting.undo_lifts(out.values, out.log_shift, groups)
             shares["clipped"] = out.clipped
             return Batch(out.values, logs, out.reached_at, shares, out.living, out.susceptible)
 
@@ -175,20 +175,3 @@ class StagedSystem(StagedParts, System):
         if self.wandering:
             arrows.append(Arrow(self.wandering.stage, None, self.wandering.label))
         return arrows
-
-
-def _undo_lifts(out: staged.Paths, groups: Floats) -> Floats:
-    """Put the values that the kernel lifted back to their true size, and return their logs."""
-    in_load, transmits = groups.tolist()
-    # The load follows the stages. It is lifted with its own group, and never with the other.
-    in_load, transmits = [*in_load, True], [*transmits, False]
-    recorded = len(out.values)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        logs = np.log(out.values)
-    for members, shift in zip((in_load, transmits), out.log_shift, strict=True):
-        if not shift.any():
-            continue
-        for row in np.flatnonzero(members[-recorded:]):
-            logs[row] += shift
-            out.values[row] *= np.exp(shift)
-    return logs

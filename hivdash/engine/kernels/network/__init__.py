@@ -1,0 +1,1 @@
+"""Kernels for any network of flows, whose rates are programs for the interpreter."""
