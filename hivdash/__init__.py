@@ -11,12 +11,12 @@ from hivdash.data.reader import read_table
 from hivdash.data.table import Table
 from hivdash.engine.threads import using_threads
 from hivdash.errors import InputError
+from hivdash.language import parse_model, read_model
 from hivdash.papers.audit import Finding, audit
 from hivdash.papers.fbm.noise_fit import NoiseFit, fit_noise
 from hivdash.papers.levy.fitting import Fit, fit
 from hivdash.scenarios import Scenario, load, scenario
 from hivdash.version import __version__
-from hivdash.language import parse_model, read_model
 
 __all__ = [
     "Axis",

@@ -16,6 +16,10 @@ def _as_number(test: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *arguments: test(*arguments) * 1.0
 
 
+def _choose(test: Any, chosen: Any, other: Any) -> Any:
+    return np.where(test != 0, chosen, other) * 1.0  # The product makes a lone value a number.
+
+
 #: What each operation computes. Truth is 1, and falsehood 0.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
@@ -33,7 +37,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "floor": np.floor,
     "min": np.minimum,
     "max": np.maximum,
-    "if": lambda test, chosen, other: np.where(test != 0, chosen, other)[()],
+    "if": _choose,
     "lt": _as_number(np.less),
     "le": _as_number(np.less_equal),
     "gt": _as_number(np.greater),
@@ -83,6 +87,9 @@ class Node:
 
     def __truediv__(self, other: Operand) -> "Node":
         return apply("div", self, other)
+
+    def __rsub__(self, other: float) -> "Node":
+        return apply("sub", other, self)
 
     def __neg__(self) -> "Node":
         return apply("neg", self)

@@ -154,7 +154,7 @@ class Continuous:
     def _from_offsets(self, offsets: Array) -> Floats:
         values = np.where(offsets == 0, self._anchor_value, np.exp(self._anchor + offsets))
         if self._is_whole:
-            return np.round(values)
+            return np.asarray(np.round(values))
         positive = np.where(offsets > -np.inf, np.finfo(float).tiny, 0.0)
         return np.maximum(np.minimum(values, self._peak), positive)
 

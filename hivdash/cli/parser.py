@@ -45,6 +45,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     for axis in ("--x", "--y"):
         mapping.add_argument(axis, metavar="KEY=LOW:HIGH:COUNT", help="default: as on the page")
     mapping.add_argument("--quantity", help="a thresholds key, or below (default: the paper's)")
+    _scenario_flags(command("convert", scenarios.convert, "SOURCE KEY=VALUE"))
     command("audit", scenarios.audit, formats="json")
 
     _file_flags(command("data", files.data, "FILE"))
@@ -72,6 +73,10 @@ _OWN_FLAGS = ("help", "version")
 def _scenario_flags(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
     parser.add_argument("--preset", metavar="NAME")
     parser.add_argument("--scenario", metavar="FILE", help="a saved scenario, in place of MODEL")
+    parser.add_argument(
+        "--infected", metavar="A,B", default=(), type=lambda names: names.replace(",", " ").split(),
+        help="the infected stages, where MODEL is an SBML file",
+    )  # fmt: skip
     return parser
 
 

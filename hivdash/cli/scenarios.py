@@ -1,7 +1,10 @@
 """Commands about models and scenarios."""
 
+import os
+import re
 import textwrap
 from argparse import Namespace
+from collections.abc import Sequence
 
 from hivdash.analysis import maps, simulation, tables
 from hivdash.analysis.plain import plain
@@ -9,19 +12,32 @@ from hivdash.analysis.sweeps import slider_span
 from hivdash.analysis.thresholds import thresholds as find_thresholds
 from hivdash.cli.terminal import assignments, print_json, print_table, progress_bar, remark
 from hivdash.errors import InputError, quoted
+from hivdash.language import read_model
 from hivdash.models import all_models, model_named
 from hivdash.papers import audit as audits
 from hivdash.papers.finding import labelled_rows
-from hivdash.scenarios import Scenario, from_values, load, preset_values
+from hivdash.scenarios import Scenario, from_values, load
+from hivdash.schema.model import Model
 
 
-def _scenario(options: Namespace) -> Scenario:
+def model_called(word: str, infected: Sequence[str] = ()) -> Model:
+    """A built-in model's name, or the path of a file with a model's text or SBML."""
+    if word in all_models() or not (os.path.exists(word) or re.search(r"[./\\]", word)):
+        return model_named(word)
+    return read_model(word, infected=infected)
+
+
+def chosen_scenario(options: Namespace) -> Scenario:
     words = list(options.words)
-    model = words.pop(0) if words and "=" not in words[0] else None
+    is_named = words and ("=" not in words[0] or os.path.isfile(words[0]))
+    model = words.pop(0) if is_named else None
     if options.scenario is None:
         if model is None:
-            raise InputError(f"Name a MODEL ({', '.join(all_models())}) or give --scenario FILE.")
-        return from_values(model, options.preset, assignments(words))
+            names = ", ".join(all_models())
+            raise InputError(f"Name a MODEL ({names}, or a model's file) or give --scenario FILE.")
+        return from_values(
+            model_called(model, options.infected), options.preset, assignments(words)
+        )
     if model or options.preset:
         raise InputError("--scenario names its own model and preset; give neither beside it.")
     return load(options.scenario).replace(**assignments(words))
@@ -33,8 +49,8 @@ def models(options: Namespace) -> None:
         header = ["model", "presets", "title"]
         rows: tables.Rows = [[m.name, list(m.presets), m.title] for m in all_models().values()]
     else:
-        model = model_named(options.model)
-        defaults = preset_values(model.name, model.default_preset)
+        model = model_called(options.model)
+        defaults = model.preset_values[model.default_preset]
         header = ["key", "default", "unit", "name", "allowed", "assumed"]
         rows = [
             [key, defaults[key], each.unit, each.name, each.allowed, each.assumed]
@@ -53,7 +69,7 @@ def models(options: Namespace) -> None:
 
 def thresholds(options: Namespace) -> None:
     """Print R0, the published threshold, the growth rate and the verdict."""
-    result = find_thresholds(_scenario(options))
+    result = find_thresholds(chosen_scenario(options))
     remark(result.warnings)
     if options.json:
         print_json(result.to_dict())
@@ -63,7 +79,7 @@ def thresholds(options: Namespace) -> None:
 
 def simulate(options: Namespace) -> None:
     """Draw sample paths and print their summaries."""
-    case = _scenario(options)
+    case = chosen_scenario(options)
     with progress_bar("paths") as progress:
         result = simulation.simulate(case, stages=options.json or options.csv, progress=progress)
     remark([*case.cautions(), *result.warnings])
@@ -98,7 +114,7 @@ def _axis(case: Scenario, flag: str, text: str | None, default: str) -> maps.Axi
 
 def parameter_map(options: Namespace) -> None:
     """Print a quantity over two parameters."""
-    case = _scenario(options)
+    case = chosen_scenario(options)
     x = _axis(case, "--x", options.x, case.spec.map_axes[0])
     y = _axis(case, "--y", options.y, case.spec.map_axes[1])
     quantity = options.quantity or case.spec.threshold.key
@@ -112,6 +128,22 @@ def parameter_map(options: Namespace) -> None:
         print(f"{quantity}, with {x.key} across and {y.key} down")
         rows = zip(plain(result.y), plain(result.values), strict=True)
         print_table([["", *plain(result.x)], *([at, *row] for at, row in rows)])
+
+
+def convert(options: Namespace) -> None:
+    """Print an SBML file, or a built-in model, as a model's text."""
+    from hivdash.language.converting import as_text  # Its parser is slow to import.
+
+    case = chosen_scenario(options)
+    if options.infected and not case.text:
+        raise InputError(
+            "--infected is for a file. A built-in model names its own infected stages."
+        )
+    if case.text and case.changes:
+        raise InputError(
+            "A model that is text already is printed as it is. Change its values in it."
+        )
+    print(as_text(case.spec, case.values), end="")
 
 
 def audit(options: Namespace) -> None:

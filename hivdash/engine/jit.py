@@ -23,7 +23,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate, so they run without reference counts, which cost an atomic
 # operation for every array handed to a helper.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_HELPER = _OPTIONS | {"no_cpython_wrapper": True}
 _lock = threading.Lock()
 
 KERNELS: list["Kernel"] = []
@@ -35,12 +36,23 @@ class NoCompilerError(InputError):
 
 def inlined(function: F) -> F:
     """A helper that is compiled into the kernels that call it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_HELPER)(function))
 
 
 def called(function: F) -> F:
     """A helper that is too large to copy into each place that calls it."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_HELPER)(function))
+
+
+def spliced(function: F) -> F:
+    """A large part of one kernel. Compiling it by itself first would take as long again."""
+    return cast(F, numba.njit(inline="always", **_HELPER)(function))
+
+
+@inlined
+def plain(constant: int) -> int:
+    """numba would compile a helper once more for each constant that it is called with."""
+    return constant + 0
 
 
 class Kernel:

@@ -9,13 +9,13 @@ from hivdash.algebra.nodes import names_in
 from hivdash.errors import InputError
 from hivdash.language import parser, places, printing, typeset
 from hivdash.language.linking import Condition, Linked
+from hivdash.language.outline import Outline
 from hivdash.language.sliders import Sliders, rounded_up
+from hivdash.language.source import Source
 from hivdash.schema import common
 from hivdash.schema.model import OWN, Abilities, Model, Preset, Rule, Stage, Values
 from hivdash.schema.parameter import Group, Parameter, Value
 from hivdash.systems.network import NetworkSystem
-from hivdash.language.outline import Outline
-from hivdash.language.source import Source
 
 PRESET = "text"
 
@@ -37,16 +37,19 @@ _MOST_MAIN, _MOST_QUOTED = 5, 4
 
 
 @functools.lru_cache(maxsize=16)
-def _linked(text: str) -> Linked:
+def linked_text(text: str) -> Linked:
     source = Source(text)
     return Linked(Outline(source, parser.parse(source)))
 
 
 def declare(text: str, counting: str | None) -> Model:
     """`counting` stands in for the text's own setting in what the model can do."""
-    linked = _linked(text)
+    linked = linked_text(text)
     outline, network, names, sliders = linked.outline, linked.network, linked.names, Sliders(linked)
-    values: dict[str, Value] = {**names.defaults, **{key: _number(linked, key) for key in _DEFAULTS}}
+    values: dict[str, Value] = {
+        **names.defaults,
+        **{key: _number(linked, key) for key in _DEFAULTS},
+    }
     values |= {key: outline.word_of(key) for key in ("counting", "calculus")}
     is_whole = (counting or values["counting"]) == "whole"
     own = sliders.parameters()
@@ -57,7 +60,12 @@ def declare(text: str, counting: str | None) -> Model:
     def system(p: Values) -> NetworkSystem:
         given = {key: getattr(p, key) for key in names.defaults}
         return NetworkSystem(
-            network, given, noise_scale=p.noise_scale, calculus=p.calculus, level=p.extinction_level, is_whole=is_whole
+            network,
+            given,
+            noise_scale=p.noise_scale,
+            calculus=p.calculus,
+            level=p.extinction_level,
+            is_whole=is_whole,
         )
 
     has_rate = bool(network.infected) and not is_whole
@@ -80,7 +88,12 @@ def declare(text: str, counting: str | None) -> Model:
         map_axes=axes,
         rules=[_rule(each) for each in linked.conditions],
         time_unit=outline.unit,  # type: ignore[arg-type]
-        can=Abilities(whole_people=is_whole, growth_rate=has_rate, growth_bounds=has_rate, verdict=bool(network.infected)),
+        can=Abilities(
+            whole_people=is_whole,
+            growth_rate=has_rate,
+            growth_bounds=has_rate,
+            verdict=bool(network.infected),
+        ),
         main=main,
         text=text,
         notes=tuple(_notes(linked)),
@@ -121,7 +134,9 @@ def _rule(condition: Condition) -> Rule:
 
 def _stages(linked: Linked) -> list[Stage]:
     network = linked.network
-    arrows = [(a, b) for flow in network.flows for a in flow.sources or flow.takes for b in flow.targets]
+    arrows = [
+        (a, b) for flow in network.flows for a in flow.sources or flow.takes for b in flow.targets
+    ]
     place = places.lay_out(network.stages, arrows)
     return [
         Stage(key, printing.symbol_of(name), name, place[key])
@@ -141,7 +156,9 @@ def _first_keys(
 ) -> tuple[tuple[str, str], list[str]]:
     """The axes of the map, and the sliders that stand first. The text's own choices lead."""
     chosen = list(sliders.given)
-    ranked = sorted(own, key=lambda each: chosen.index(each.key) if each.key in chosen else len(chosen))
+    ranked = sorted(
+        own, key=lambda each: chosen.index(each.key) if each.key in chosen else len(chosen)
+    )
 
     def among(*groups: Group) -> list[str]:
         return [each.key for group in groups for each in ranked if each.group is group]
@@ -153,13 +170,18 @@ def _first_keys(
     spare = [*among(Group.START), "noise_scale", "horizon"]
     x = [*rates, *spare][0]
     others = [key for key in among(Group.RATES) if key in rates]
-    y = next(key for key in (*noises, *scale, *filter(rates.__contains__, chosen), *others, *rates, *spare) if key != x)
+    y = next(
+        key
+        for key in (*noises, *scale, *filter(rates.__contains__, chosen), *others, *rates, *spare)
+        if key != x
+    )
     main = dict.fromkeys([*scale, *(chosen or [*noises[:1], x, y, *rates])])
     return (x, y), list(main)[: len(chosen) + 1 if chosen else _MOST_MAIN]
 
 
 def _notes(linked: Linked) -> Iterator[str]:
-    """A value that looks like a setting, but that nothing reads, would otherwise fool its author."""
+    """A value that looks like a setting, but that nothing reads, would otherwise fool its
+    author."""
     outline = linked.outline
     formulas = [
         *(flow.rate for flow in linked.flows),
@@ -170,6 +192,7 @@ def _notes(linked: Linked) -> Iterator[str]:
     for name in sorted(outline.definitions.keys() - outline.stages.keys() - names_in(formulas)):
         if name in ("noise_scale", "paths", "seed", "dt"):
             yield (
-                f"Line {outline.definitions[name].line}: {name} is a parameter here, and nothing reads it. "
+                f"Line {outline.definitions[name].line}: {name} is a parameter here, and "
+                f"nothing reads it. "
                 "The setting of that name is chosen outside the text."
             )

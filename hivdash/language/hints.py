@@ -73,7 +73,7 @@ def syntax(line: str, code: str, start: int, end: int) -> str:
     if is_at_end and re.search(r"[-+*/^=;×·−]$", before):
         return f'a number or a name must follow "{before[-1]}". A formula stays on one line.'
     if met == "," and re.search(r"\d$", before) and re.match(r"\d", line[end:]):
-        return 'write a number with a point and no commas, such as 0.5 or 10000.'
+        return "write a number with a point and no commas, such as 0.5 or 10000."
     if met == "," and "=" in before:
         return 'put ";" between values: "S = 990; I = 10".'
     if met == "=" and unclosed > 0:

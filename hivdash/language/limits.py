@@ -14,4 +14,6 @@ MOST_SBML_BYTES = 2_000_000
 
 
 def too_long() -> InputError:
-    return InputError(f"The model's text is longer than the limit of {MOST_BYTES:,} bytes.", ["text"])
+    return InputError(
+        f"The model's text is longer than the limit of {MOST_BYTES:,} bytes.", ["text"]
+    )

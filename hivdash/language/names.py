@@ -13,11 +13,11 @@ from hivdash.language.outline import SETTINGS, Outline
 
 #: The settings and the keys of links. A parameter of such a name has a trailing _ in its key.
 #: Stored links hold those keys, so this list is part of the format, and never changes.
-TAKEN = frozenset(
-    "noise_scale paths seed dt scheme model preset text v pin name tab x y quantity flip embed "
-    "present bands axis panel measure time fbclid gclid".split()
-    + list(SETTINGS)
-)
+TAKEN = frozenset({
+    "noise_scale", "paths", "seed", "dt", "scheme", "model", "preset", "text", "v", "pin", "name",
+    "tab", "x", "y", "quantity", "flip", "embed", "present", "bands", "axis", "panel", "measure",
+    "time", "fbclid", "gclid", *SETTINGS,
+})  # fmt: skip
 _BUILT_IN = {"time": TIME, "t": TIME, "pi": nodes.number(math.pi), "π": nodes.number(math.pi)}
 
 
@@ -33,7 +33,9 @@ class Names:
         #: The name of each stage in results, where "load" is taken, and the key of its start.
         self.stage_keys = {s: self._unused("load_") if s == "load" else s for s in outline.stages}
         constant = {name for name, node in self._built_in.items() if node.is_number}
-        given = [name for name, each in outline.definitions.items() if each.formula.names <= constant]
+        given = [
+            name for name, each in outline.definitions.items() if each.formula.names <= constant
+        ]
         self._starts = {f"start_{stage}" for stage in given if stage in outline.stages}
         #: The key of each name that has a slider, a stage's start among them.
         self.keys = {name: self._key(name) for name in given}
@@ -62,7 +64,11 @@ class Names:
     def _key(self, name: str) -> str:
         if name in self.outline.stages:
             key = f"start_{name}"
-            return self._unused(key) if key in self.outline.stages or key in self.outline.variables else key
+            return (
+                self._unused(key)
+                if key in self.outline.stages or key in self.outline.variables
+                else key
+            )
         if name.startswith("utm_"):  # Links drop such keys, as marks of tracking.
             return self._unused(f"_{name}")
         return self._unused(f"{name}_") if name in TAKEN or name in self._starts else name
@@ -106,7 +112,7 @@ class Names:
         raise self._fault(self.outline.definitions[cycle[0]].line, problem, cycle[0])
 
     def meanings_with(self, added: Mapping[str, Node]) -> dict[str, Node]:
-        """Each name as a formula in stages, keys, variables and the time. Some have a term added."""
+        """Each name as a formula in stages, keys, variables and time, some with a term added."""
         leaves = self.keys | self.stage_keys | {name: name for name in self.outline.variables}
         found = self._built_in | {name: nodes.name(key) for name, key in leaves.items()}
         found |= {name: found[name] + term for name, term in added.items() if name in found}
@@ -122,19 +128,25 @@ class Names:
         value = float(value_of(formula, values))
         if not math.isfinite(value):
             line = (self.outline.definitions | self.outline.settings)[name].line
-            raise self._fault(line, f"{name} must be finite, but it {why_not_finite(formula, values)}.", name)
+            raise self._fault(
+                line, f"{name} must be finite, but it {why_not_finite(formula, values)}.", name
+            )
         return value
 
     def starts(self) -> dict[str, Node]:
         """By each stage's key. A start that reads other stages follows their starts."""
         stage_of = {key: stage for stage, key in self.stage_keys.items()}
         given = {
-            stage: nodes.name(self.keys[stage]) if stage in self.keys else self.written_out(each.formula)
+            stage: nodes.name(self.keys[stage])
+            if stage in self.keys
+            else self.written_out(each.formula)
             for stage, each in self.outline.definitions.items()
             if stage in self.stage_keys
         }
         found = {TIME.name: nodes.ZERO}
-        reads = {s: [stage_of[key] for key in each.names & stage_of.keys()] for s, each in given.items()}
+        reads = {
+            s: [stage_of[key] for key in each.names & stage_of.keys()] for s, each in given.items()
+        }
         for stage in self._in_order(reads):
             if swinging := sorted(given[stage].names & self.outline.variables.keys()):
                 line = self.outline.definitions[stage].line
@@ -143,7 +155,7 @@ class Names:
         return {key: found[key] for key in self.stage_keys.values()}
 
     def for_terms(self, slope: Node) -> Node:
-        """An equation's side with its formulas in view, as typed, so that its terms can be matched."""
+        """An equation's side with its formulas in view, so that its terms can be matched."""
         return substitute([slope], self._in_view, as_written)[0]
 
     @cached_property
@@ -161,7 +173,9 @@ class Names:
         found: dict[str, Node] = {}
         for name in self.formulas:
             if name not in self.kept_whole:
-                found[name] = substitute([self.outline.definitions[name].formula], found, as_written)[0]
+                found[name] = substitute(
+                    [self.outline.definitions[name].formula], found, as_written
+                )[0]
         return found
 
 

@@ -93,7 +93,9 @@ class Outline:
     def _take_noise(self, noise: NoiseLine) -> None:
         if noise.kind not in NOISES:
             advice = hints.did_you_mean(noise.kind, NOISES, f"Use {', '.join(NOISES)}.")
-            raise self.source.fault(noise.line, f'"{noise.kind}" is no kind of noise. {advice}', noise.kind)
+            raise self.source.fault(
+                noise.line, f'"{noise.kind}" is no kind of noise. {advice}', noise.kind
+            )
         wanted = NOISES[noise.kind]
         if not sum("[" not in each for each in wanted) <= len(noise.arguments) <= len(wanted):
             problem = f"this noise is written {noise.kind}({', '.join(wanted)})."
@@ -101,7 +103,9 @@ class Outline:
         if noise.kind in ("ou", "switch"):
             name, *others = noise.names
             if others:
-                raise self.source.fault(noise.line, f"give each {noise.kind} a line of its own.", others[0])
+                raise self.source.fault(
+                    noise.line, f"give each {noise.kind} a line of its own.", others[0]
+                )
             if name in self.variables:
                 self._once(f'"{name}"', noise.line, name)
             self.variables[name] = noise
@@ -121,7 +125,9 @@ class Outline:
             key, low, high, name = [*items, ""][:4]
             self._once(f"the slider of {key}", line, str(key))
             if not -1e15 <= float(low) < float(high) <= 1e15:
-                raise self.source.fault(line, "a slider runs from a lower number to a higher one, within ±1e15.")
+                raise self.source.fault(
+                    line, "a slider runs from a lower number to a higher one, within ±1e15."
+                )
             self.sliders[str(key)] = Slider(line, float(low), float(high), str(name)[:_MOST_LABEL])
         else:
             raise self.source.fault(line, _misuse(word), word)
@@ -129,36 +135,62 @@ class Outline:
     def _check(self) -> None:
         fault = self.source.fault
         if not self.stages:
-            raise fault(1, 'the model has no flow or equation. Add a line such as "S -> I; beta * S * I".')
-        self.check_count(self.flows, limits.MOST_FLOWS, "flows", (self.flows or self.equations)[-1].line)
-        self.check_count(self.noises, limits.MOST_NOISES, "noises", max([1, *(n.line for n in self.noises)]))
-        named = self.stages | {name: each.line for name, each in (self.definitions | self.variables).items()}
+            raise fault(
+                1, 'the model has no flow or equation. Add a line such as "S -> I; beta * S * I".'
+            )
+        self.check_count(
+            self.flows, limits.MOST_FLOWS, "flows", (self.flows or self.equations)[-1].line
+        )
+        self.check_count(
+            self.noises, limits.MOST_NOISES, "noises", max([1, *(n.line for n in self.noises)])
+        )
+        named = self.stages | {
+            name: each.line for name, each in (self.definitions | self.variables).items()
+        }
         for name, line in named.items():
             if name == "time" or name in SETTINGS:
                 role = "the time" if name == "time" else "a setting"
                 raise fault(line, f'"{name}" is {role}, so this needs another name.', name)
         for name, noise in self.variables.items():
             if name in self.stages or name in self.definitions:
-                use = f"{name} * exp(z), with z ~ ou(…)" if noise.kind == "ou" else f"{name} * wet, with wet ~ switch(…)"
-                problem = f'{noise.kind} makes a new variable, but "{name}" has a value already. Write {use}.'
+                use = (
+                    f"{name} * exp(z), with z ~ ou(…)"
+                    if noise.kind == "ou"
+                    else f"{name} * wet, with wet ~ switch(…)"
+                )
+                problem = (
+                    f'{noise.kind} makes a new variable, but "{name}" has a value already. Write '
+                    f"{use}."
+                )
                 raise fault(noise.line, problem, name)
         for stage, line in self.stages.items():
             if stage not in self.definitions:
                 known = [each for each in self.definitions if each not in self.stages]
-                twin = hints.closest(stage, self.stages.keys() & self.definitions.keys()) or hints.closest(stage, known)
+                twin = hints.closest(
+                    stage, self.stages.keys() & self.definitions.keys()
+                ) or hints.closest(stage, known)
                 advice = f' Or did you mean "{twin}"?' if twin else ""
-                raise fault(line, f'the stage "{stage}" has no start. Add a line such as "{stage} = 0".{advice}', stage)
+                raise fault(
+                    line,
+                    f'the stage "{stage}" has no start. Add a line such as "{stage} = 0".{advice}',
+                    stage,
+                )
         for stage, line in self.infected.items():
             self.check_stage(stage, line)
         for equation in self.equations:
             for flow in self.flows:
                 if flow.takes.get(equation.stage) != flow.gives.get(equation.stage):
-                    problem = f"{equation.stage} has this equation, and a flow on line {flow.line}. Give it one or the other."
+                    problem = (
+                        f"{equation.stage} has this equation, and a flow on line {flow.line}. "
+                        f"Give it one or the other."
+                    )
                     raise fault(equation.line, problem, equation.stage)
 
     def check_stage(self, name: str, line: int) -> None:
         if name not in self.stages:
-            advice = hints.did_you_mean(name, self.stages, f"The stages are {', '.join(list(self.stages)[:12])}.")
+            advice = hints.did_you_mean(
+                name, self.stages, f"The stages are {', '.join(list(self.stages)[:12])}."
+            )
             raise self.source.fault(line, f'"{name}" is not a stage. {advice}', name)
 
     def word_of(self, setting: str) -> str:
@@ -168,7 +200,9 @@ class Outline:
             return words[0]
         line, _, formula = self.settings[setting]
         if formula.name.casefold().replace("ô", "o") not in words:
-            raise self.source.fault(line, f"{setting} must be {' or '.join(words)}.", formula.name or setting)
+            raise self.source.fault(
+                line, f"{setting} must be {' or '.join(words)}.", formula.name or setting
+            )
         return formula.name.casefold().replace("ô", "o")
 
 

@@ -21,7 +21,10 @@ def lay_out(stages: Sequence[str], arrows: Iterable[tuple[str, str]]) -> dict[st
     depths: dict[str, int] = {}
     for first in stages:
         queue = [first] if first not in depths else []
-        depths.setdefault(first, min((max(depths[b] - 1, 0) for a, b in links if a == first and b in depths), default=0))
+        depths.setdefault(
+            first,
+            min((max(depths[b] - 1, 0) for a, b in links if a == first and b in depths), default=0),
+        )
         for stage in queue:
             for _, target in (link for link in links if link[0] == stage):
                 if target not in depths:
@@ -56,7 +59,9 @@ def _clearest(stage: str, places: dict[str, Place], links: Sequence[tuple[str, s
         return column, row
     taken = [place for other, place in places.items() if other != stage]
     near = [(column, row + shift) for shift in (0, 1, -1)]
-    return min((each for each in near if all(math.dist(each, t) > 0.9 for t in taken)), key=collisions)
+    return min(
+        (each for each in near if all(math.dist(each, t) > 0.9 for t in taken)), key=collisions
+    )
 
 
 def _distance(point: Place, start: Place, end: Place) -> float:

@@ -10,8 +10,41 @@ from hivdash.language.statements import FlowLine
 
 GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "iota",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "upsilon",
+            "phi",
+            "chi",
+            "psi",
+            "omega",
+            "Gamma",
+            "Delta",
+            "Theta",
+            "Lambda",
+            "Xi",
+            "Pi",
+            "Sigma",
+            "Phi",
+            "Psi",
+            "Omega",
+        ],
         "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
         strict=True,
     )
@@ -23,7 +56,11 @@ _MOST_LABEL = 18
 #: How tightly each operation binds. What binds less than its place needs gets brackets.
 _OR, _AND, _COMPARE, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(8)
 _BINDING = {"or": _OR, "and": _AND, "add": _SUM, "sub": _SUM, "mul": _PRODUCT, "div": _PRODUCT}
-_BINDING |= {"neg": _SIGNED, "pow": _POWER, **dict.fromkeys(("lt", "le", "gt", "ge", "eq", "ne"), _COMPARE)}
+_BINDING |= {
+    "neg": _SIGNED,
+    "pow": _POWER,
+    **dict.fromkeys(("lt", "le", "gt", "ge", "eq", "ne"), _COMPARE),
+}
 
 
 class Style(NamedTuple):
@@ -39,8 +76,14 @@ def _infix(sign: str, binding: int) -> str:
 
 
 def _forms(signs: Mapping[str, str]) -> dict[str, str]:
-    calls = {name: f"{name}(<0:0>)" for name in ("exp", "log", "sqrt", "sin", "cos", "abs", "floor")}
-    calls |= {"min": "min(<0:0>, <1:0>)", "max": "max(<0:0>, <1:0>)", "if": "if(<0:0>, <1:0>, <2:0>)"}
+    calls = {
+        name: f"{name}(<0:0>)" for name in ("exp", "log", "sqrt", "sin", "cos", "abs", "floor")
+    }
+    calls |= {
+        "min": "min(<0:0>, <1:0>)",
+        "max": "max(<0:0>, <1:0>)",
+        "if": "if(<0:0>, <1:0>, <2:0>)",
+    }
     calls |= {"neg": f"-<0:{_SIGNED}>", "pow": f"<0:{_ATOM}>^<1:{_SIGNED}>"}
     return calls | {name: _infix(sign, _BINDING[name]) for name, sign in signs.items()}
 
@@ -106,7 +149,9 @@ TEX = Style(
 )
 
 
-def show(root: Node, style: Style = TEXT, most: int = 10**6, *, as_term: bool = False) -> str | None:
+def show(
+    root: Node, style: Style = TEXT, most: int = 10**6, *, as_term: bool = False
+) -> str | None:
     """None if it would be longer than `most`. A term may follow a minus sign."""
     pieces: list[str] = []
     waiting: list[str | tuple[Node, int]] = [(root, _PRODUCT if as_term else 0)]
@@ -137,13 +182,17 @@ def _form_of(node: Node, style: Style) -> str:
     operation, last = node.operation, node.arguments[-1]
     if operation == "mul" and (last.operation == "neg" or last.value < 0):
         operation = "times_negative"
-    elif operation == "mul" and (last.is_number or (last.operation == "pow" and last.arguments[0].is_number)):
+    elif operation == "mul" and (
+        last.is_number or (last.operation == "pow" and last.arguments[0].is_number)
+    ):
         operation = "times_number"
     return style.forms.get(operation, style.forms[node.operation])
 
 
 def side(members: Mapping[str, float], name: Callable[[str], str] = str) -> str:
-    return " + ".join(("" if n == 1 else f"{plain_number(n)} ") + name(s) for s, n in members.items())
+    return " + ".join(
+        ("" if n == 1 else f"{plain_number(n)} ") + name(s) for s, n in members.items()
+    )
 
 
 def arrow_label(flow: FlowLine) -> str:

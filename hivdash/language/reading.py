@@ -66,7 +66,9 @@ def read_model(path: str | os.PathLike[str], *, infected: Sequence[str] = ()) ->
 def text_from(content: bytes, infected: Sequence[str] = ()) -> str:
     """What a file holds, as a model's text, which may yet have faults."""
     if len(content) > limits.MOST_SBML_BYTES:
-        raise InputError(f"A model's file is larger than the limit of {limits.MOST_SBML_BYTES:,} bytes.")
+        raise InputError(
+            f"A model's file is larger than the limit of {limits.MOST_SBML_BYTES:,} bytes."
+        )
     text = source.decode(content)
     if text.lstrip().startswith("<"):
         from hivdash.language import sbml  # libSBML is slow to import, and seldom needed.

@@ -19,7 +19,9 @@ _ROUND_STARTS = (1, 1.5, 2, 3, 5, 10)
 
 def rounded_up(value: float) -> float:
     decade = 10.0 ** math.floor(math.log10(value))
-    return next(float(f"{n * decade:.2g}") for n in _ROUND_STARTS if n * decade >= value * (1 - 1e-9))
+    return next(
+        float(f"{n * decade:.2g}") for n in _ROUND_STARTS if n * decade >= value * (1 - 1e-9)
+    )
 
 
 class Sliders:
@@ -38,7 +40,9 @@ class Sliders:
         self._spreading = spreading - others
         parts = ordered(flow.rate for flow in network.flows)
         self._divisors = {n.arguments[1].name for n in parts if n.operation == "div"}
-        self._shares = {n.arguments[1].name for n in parts if n.operation == "sub" and n.arguments[0] is ONE}
+        self._shares = {
+            n.arguments[1].name for n in parts if n.operation == "sub" and n.arguments[0] is ONE
+        }
         self.given = self._given()
 
     def _given(self) -> dict[str, Slider]:
@@ -47,8 +51,13 @@ class Sliders:
         keys |= self._names.keys
         for name, slider in self._outline.sliders.items():
             if name not in keys:
-                why = "follows other names, and so has no slider." if name in self._outline.definitions else (
-                    f"is not a parameter. {hints.did_you_mean(name, keys, 'Give it a value first.')}"
+                why = (
+                    "follows other names, and so has no slider."
+                    if name in self._outline.definitions
+                    else (
+                        f"is not a parameter. "
+                        f"{hints.did_you_mean(name, keys, 'Give it a value first.')}"
+                    )
                 )
                 raise self._outline.source.fault(slider.line, f'"{name}" {why}', name)
         return {keys[name]: slider for name, slider in self._outline.sliders.items()}
@@ -66,18 +75,28 @@ class Sliders:
         is_log = slider.low > 0 and slider.high >= 100 * slider.low
         symbol = parameter.symbol or (parameter.name if slider.name else "")
         name = slider.name or parameter.name
-        return replace(parameter, name=name, symbol=symbol, slider=(slider.low, slider.high), log=is_log)
+        return replace(
+            parameter, name=name, symbol=symbol, slider=(slider.low, slider.high), log=is_log
+        )
 
     def _parameter(self, name: str, key: str) -> Parameter:
         value, symbol = self._names.defaults[key], printing.symbol_of(name)
         most = LARGEST if abs(value) < LARGEST / 1000 else 1e300
         if name in self._outline.stages:
-            crowd = sum(self._names.defaults.get(self._names.keys.get(s, ""), 0) for s in self._outline.stages)
+            crowd = sum(
+                self._names.defaults.get(self._names.keys.get(s, ""), 0)
+                for s in self._outline.stages
+            )
             reach = max(_REACH * value, crowd / 10) or 1.0
             return Parameter(
-                key, "", f"Start of {name}", group=Group.START, valid=Range(0, most), slider=(0, _within_limits(reach)),
+                key,
+                "",
+                f"Start of {name}",
+                group=Group.START,
+                valid=Range(0, most),
+                slider=(0, _within_limits(reach)),
                 help=self._comment(name) or f"How much there is of {name} at time 0.",
-            )  # fmt: skip
+            )
         slider, is_log = self._span(key, value)
         kind, role = self.roles.get(key, ("", ""))
         group = Group.TRANSMISSION if key in self._spreading else Group.RATES
@@ -95,7 +114,9 @@ class Sliders:
 
     @property
     def _all_noise_has_sliders(self) -> bool:
-        return all(n.kind != "switch" and self._linked.arguments(n)[0].name for n in self._outline.noises)
+        return all(
+            n.kind != "switch" and self._linked.arguments(n)[0].name for n in self._outline.noises
+        )
 
     def _span(self, key: str, value: float) -> tuple[tuple[float, float], bool]:
         role, reach = self.roles.get(key, ("", ""))[1], _within_limits(_REACH * abs(value) or 1.0)
@@ -113,7 +134,11 @@ class Sliders:
         """The comment on a value's line is its help, if the line holds nothing else."""
         line = self._outline.source.lines[self._outline.definitions[name].line - 1]
         code = code_of(line)
-        return re.sub(r"^\s*(#+|//)", "", line[len(code) :]).strip()[:_MOST_HELP] if code.count("=") == 1 else ""
+        return (
+            re.sub(r"^\s*(#+|//)", "", line[len(code) :]).strip()[:_MOST_HELP]
+            if code.count("=") == 1
+            else ""
+        )
 
 
 def _within_limits(reach: float, most: float = LARGEST) -> float:

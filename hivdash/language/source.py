@@ -17,7 +17,9 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060-\u2069\xad\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile(
+    "[\ufeff\u200b-\u200f\u202a-\u202e\u2060-\u2069\xad\ud800-\udfff\ufffe\uffff]"
+)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 #: The micro sign, and the italic and bold letters of typeset papers.
 _LOOK_ALIKE = re.compile("[µℎ\U0001d400-\U0001d7ff]")

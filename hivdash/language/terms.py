@@ -32,11 +32,13 @@ class _Product(NamedTuple):
     def formula(self) -> Node:
         times = functools.partial(as_written, "mul")
         above = functools.reduce(times, [each for each in self.above if each is not ONE] or [ONE])
-        return as_written("div", above, functools.reduce(times, self.below)) if self.below else above
+        return (
+            as_written("div", above, functools.reduce(times, self.below)) if self.below else above
+        )
 
 
 class _Term(NamedTuple):
-    index: int
+    place: int
     line: int
     stage: str
     sign: int
@@ -47,7 +49,10 @@ class _Term(NamedTuple):
 
 
 def flows_of(
-    source: Source, equations: Sequence[Equation], stages: Collection[str], swinging: Collection[str]
+    source: Source,
+    equations: Sequence[Equation],
+    stages: Collection[str],
+    swinging: Collection[str],
 ) -> list[FlowLine]:
     """`stages` also holds the names that stand for sums of stages, and `swinging` the time's and
     the noises'."""
@@ -61,11 +66,15 @@ def flows_of(
             core = _Product(1, *(tuple(f for f in side if f.reads(stages)) for side in product[1:]))
             rate = product.formula()
             values = _values([rate, core.formula()])
-            terms.append(_Term(len(terms), equation.line, equation.stage, product.sign, rate, *values))
+            terms.append(
+                _Term(len(terms), equation.line, equation.stage, product.sign, rate, *values)
+            )
     return [flow for _, flow in sorted(_matched(terms), key=lambda pair: pair[0])]
 
 
-def _expand(root: Node, stages: Collection[str], swinging: Collection[str]) -> list[_Product] | None:
+def _expand(
+    root: Node, stages: Collection[str], swinging: Collection[str]
+) -> list[_Product] | None:
     """None if there are too many terms."""
     found: dict[Node, list[_Product] | None] = {}
 
@@ -141,7 +150,7 @@ def _values(roots: Sequence[Node]) -> list[int]:
 
 def _flow(rate: _Term, members: Sequence[_Term]) -> tuple[int, FlowLine]:
     takes, gives = (dict(Counter(t.stage for t in members if t.sign == sign)) for sign in (-1, 1))
-    return min(term.index for term in members), FlowLine(rate.line, takes, gives, rate.rate)
+    return min(term.place for term in members), FlowLine(rate.line, takes, gives, rate.rate)
 
 
 def _matched(terms: list[_Term]) -> Iterator[tuple[int, FlowLine]]:
@@ -167,7 +176,9 @@ def _split(terms: list[_Term]) -> Iterator[tuple[int, FlowLine]]:
     free = list(terms)
     for whole in terms:
         others = [each for each in free if each.sign != whole.sign and each.stage != whole.stage]
-        sizes = sorted(range(2, len(others) + 1), key=lambda size: min(size - 2, len(others) - size))
+        sizes = sorted(
+            range(2, len(others) + 1), key=lambda size: min(size - 2, len(others) - size)
+        )
         sets = itertools.chain.from_iterable(itertools.combinations(others, size) for size in sizes)
         for parts in itertools.islice(sets, _MOST_SETS if whole in free else 0):
             if sum(part.value for part in parts) % _PRIME == whole.value:

@@ -54,7 +54,7 @@ def _stage_rows(linked: Linked, noises: Sequence[NoiseLine]) -> Iterator[str]:
     for stage in linked.outline.stages:
         symbol, terms = tex_name(stage), _drift(linked, stage)
         pushes = [
-            rf" + {_tex(noise.arguments[noise.kind == 'jumps'], as_term=True)}\,{symbol}\,{_driver(noise, k)}"
+            rf" + {_tex(_size(noise), as_term=True)}\,{symbol}\,{_driver(noise, k)}"
             for k, noise in enumerate(noises, 1)
             if stage in noise.names
         ]
@@ -64,6 +64,10 @@ def _stage_rows(linked: Linked, noises: Sequence[NoiseLine]) -> Iterator[str]:
             terms[0] = r"\Big[" + terms[0]
             terms[-1] += r"\Big]\,dt"
             yield f"d{symbol} &= {_broken([*terms, *pushes])}"
+
+
+def _size(noise: NoiseLine) -> Node:
+    return noise.arguments[1 if noise.kind == "jumps" else 0]
 
 
 def _driver(noise: NoiseLine, index: int) -> str:
@@ -79,22 +83,33 @@ def _noise_sentences(linked: Linked, noises: Sequence[NoiseLine]) -> Iterator[st
         for each in noise.names if noise.kind == "white" else ():
             if each not in linked.outline.stages:
                 symbol, strength = tex_name(each), _tex(noise.arguments[0], as_term=True)
-                yield rf"Wherever it stands, ${symbol}\,dt$ becomes ${symbol}\,dt + {strength}\,{_driver(noise, k)}$."
+                yield (
+                    rf"Wherever it stands, ${symbol}\,dt$ becomes ${symbol}\,dt + "
+                    rf"{strength}\,{_driver(noise, k)}$."
+                )
     for variable, noise in linked.outline.variables.items():
         symbol, (first, second) = tex_name(variable), (_tex(each) for each in noise.arguments)
         if noise.kind == "ou":
             yield (
-                f"${symbol}$ wanders about 0 with the standard deviation ${first}$, and is pulled back at "
+                f"${symbol}$ wanders about 0 with the standard deviation ${first}$, and is "
+                f"pulled back at "
                 f"the rate ${second}$: an Ornstein–Uhlenbeck process."
             )
         else:
-            yield f"${symbol}$ flips from 0 to 1 at the rate ${first}$, and back at the rate ${second}$."
+            yield (
+                f"${symbol}$ flips from 0 to 1 at the rate ${first}$, and back at the rate "
+                f"${second}$."
+            )
 
 
 def equations(linked: Linked, is_whole: bool) -> str:
     outline = linked.outline
-    noises = [] if is_whole else [each for each in outline.noises if each.kind in ("white", "jumps")]
-    formulas = [f"{tex_name(n)} &= {_tex(outline.definitions[n].formula)}" for n in linked.names.formulas]
+    noises = (
+        [] if is_whole else [each for each in outline.noises if each.kind in ("white", "jumps")]
+    )
+    formulas = [
+        f"{tex_name(n)} &= {_tex(outline.definitions[n].formula)}" for n in linked.names.formulas
+    ]
     parts = [_aligned(list(_stage_rows(linked, noises)))]
     if is_whole:
         parts.insert(0, "Each term is the rate of an event among whole people. Without chance:\n")

@@ -15,9 +15,9 @@ import numpy as np
 
 from hivdash.arrays import Cells
 from hivdash.errors import InputError, quoted
+from hivdash.language import model_of
 from hivdash.models import model_named
 from hivdash.scenarios.limits import PACKAGE
-from hivdash.language import model_of
 from hivdash.schema.model import OWN, Model, Rule, Values
 from hivdash.schema.parameter import Parameter, Value
 from hivdash.systems.base import Sampling, System
@@ -305,7 +305,10 @@ def parameter_named(spec: Model, key: str) -> Parameter:
         return spec.by_key[key]
     close = difflib.get_close_matches(str(key)[:60], spec.by_key, n=1)
     hint = f"Did you mean {close[0]}?" if close else f"Its keys are: {', '.join(spec.by_key)}."
-    raise InputError(f"{quoted(key)} is not a parameter of {'this model' if spec.text else spec.name}. {hint}", [key])
+    raise InputError(
+        f"{quoted(key)} is not a parameter of {'this model' if spec.text else spec.name}. {hint}",
+        [key],
+    )
 
 
 def preset_values(model: str, preset: str) -> dict[str, Value]:

@@ -4,8 +4,8 @@ import json
 import os
 
 from hivdash.errors import InputError, quoted
-from hivdash.scenarios.core import FORMAT_VERSION, Scenario, check_version, from_values, unique
 from hivdash.language import parse_model
+from hivdash.scenarios.core import FORMAT_VERSION, Scenario, check_version, from_values, unique
 from hivdash.schema.model import OWN
 
 #: Room for the longest model's text, with every character escaped, and for all of its values.

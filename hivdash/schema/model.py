@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from hivdash.arrays import Cells
+from hivdash.schema.common import DEFAULTS
 from hivdash.schema.parameter import Group, Parameter, Value
 from hivdash.systems.base import System
-from hivdash.schema.common import DEFAULTS
 
 #: Parameter values as attributes. On a map, the two axes are arrays.
 Values: TypeAlias = Any

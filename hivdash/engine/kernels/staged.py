@@ -13,7 +13,9 @@ import numpy as np
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
 from hivdash.engine.kernels import crossing
+from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
 from hivdash.engine.kernels.jumps import Channels, Clocks, apply_jumps, new_clocks, wind_clocks
+from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, log_shift, stay_normal
 from hivdash.engine.kernels.ode import Drift
 from hivdash.engine.metzler import exponential
 from hivdash.engine.run import AUTO, INTERVALS, MILSTEIN, Run
@@ -38,8 +40,6 @@ from hivdash.engine.simd.rows import (
     weighted_sum,
     whole_blocks,
 )
-from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
-from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, log_shift, stay_normal
 
 _STEPS_BETWEEN_LIFTS = 32
 

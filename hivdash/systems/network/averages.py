@@ -1,7 +1,7 @@
 """Sampling the tallies that give a growth rate, with an honest error."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +19,15 @@ from hivdash.systems.base import Growth
 from hivdash.systems.network import linear, seasons, tallies, timing
 from hivdash.systems.network.equations import CORRECTION, ill_posed
 from hivdash.systems.network.invasion import Invasion
-from hivdash.systems.network.noise import variance_of
+from hivdash.systems.network.noise import term_of, variance_of
 from hivdash.systems.network.seasons import BURN_IN, MIXING_TIMES
 from hivdash.systems.network.solving import shape_of
+from hivdash.systems.network.structure import Shocks, White
 from hivdash.systems.network.tallies import CONTROL, DRIFT, TERM, Block
 
 #: Steps on each path: usually, and at most. For a large model there are fewer, at this many
 #: additions in all.
-_STEPS, _MOST_STEPS, _MOST_WORK = 2400, 40_000, 6e7
+_STEPS, _MOST_STEPS, _MOST_WORK = 2000, 40_000, 6e7
 # The relative bias of a step h under noise of variance v is about v·h·min(fastest·h/6, 1/2).
 _BIAS, _VARIANCE_PER_STEP = 0.002, 0.05
 #: The most that a step may hold of a reversion, and of flips or shocks.
@@ -59,7 +60,8 @@ def sampled(
     moves = bool(invasion.supply_swings) or invasion.supply_has_seasons
     is_on = [white for white, _ in noise.whites]
     is_signed = any(white in is_on and {*hit} & {*stages} for white, hit in ill_posed(network))
-    block = Block(tuple(stages), invasion.supply if moves else (), is_signed)
+    tallied, fixed_terms = _sorted_noises(invasion, stages)
+    block = Block(tuple(stages), invasion.supply if moves else (), is_signed, noise.is_ito, tallied)
     equations = tallies.equations(network, block)
     program = equations.noisy_program
 
@@ -67,7 +69,6 @@ def sampled(
     weights = dict(zip(stages, left, strict=True)) | _control(invasion, block, left, right)
     values = invasion.at_rest | {tallies.weight_of(stage): w for stage, w in weights.items()}
     values[CORRECTION.name] = noise.correction(AUTO)
-    values[tallies.STRATONOVICH.name] = float(not noise.is_ito)
     starts = {**invasion.disease_free.state, **dict(zip(stages, right, strict=True))}
 
     cost = 4 * sum(program.costs) + 20 * len(equations.stages)
@@ -99,19 +100,47 @@ def sampled(
         parts = totals, *np.array_split(totals, 2)
         return np.array([_slope(invasion, each, schedule.length / INTERVALS) for each in parts])
 
+    def estimate() -> tuple[dict[str, float], float]:
+        means, error = _estimate(keys, np.concatenate(drawn, axis=-1))
+        return {
+            key: means.get(key, 0.0) + fixed_terms.get(key, 0.0) for key in [*means, *fixed_terms]
+        }, error
+
     keys, blocks = equations.stages[first:], max(1, round(2 * effort))
     drawn = list(in_order(draw, range(blocks)))
-    means, error = _estimate(keys, np.concatenate(drawn, axis=-1))
+    means, error = estimate()
     wanted = min(_WANTED_ERROR * max(1.0, abs(calm)), abs(sum(means.values())) / 4)
     if effort >= 1 and error > wanted:
         affordable = _MOST_MORE * _STEPS / (INTERVALS * schedule.substeps)
         more = min((error / (wanted + TINY)) ** 2, _MOST_MORE, affordable)
         drawn += in_order(draw, range(blocks, math.ceil(blocks * more)))
-        means, error = _estimate(keys, np.concatenate(drawn, axis=-1))
+        means, error = estimate()
     if math.isnan(error):
         return Growth({"deterministic": calm, "swings": math.nan}, warnings=(TOO_STIFF,))
     doubts = _doubts(invasion, block, schedule)
     return Growth(_terms(invasion, means, calm), error, doubts, is_fragile=bool(doubts))
+
+
+def _sorted_noises(
+    invasion: Invasion, stages: list[str]
+) -> tuple[tuple[White | Shocks, ...], defaultdict[str, float]]:
+    """Those that need a tally, and the terms of those that strike all the stages' counts alike."""
+    network, noise = invasion.network, invasion.noise
+    tallied: list[White | Shocks] = []
+    fixed: defaultdict[str, float] = defaultdict(float)
+    for white, strength in noise.whites:
+        if white.pushes or not set(white.stages).issuperset(stages):
+            tallied.append(white)
+            continue
+        fixed[TERM + term_of(white)] -= float(strength) ** 2 / 2
+        if not noise.is_ito:
+            fixed[TERM + "stratonovich"] += float(strength) ** 2 / 2
+    for shocks, jumps in zip(network.shocks, noise.jumps, strict=True):
+        if set(shocks.stages).issuperset(stages):
+            fixed[TERM + jumps.name] += float(jumps.log_drift())
+        elif jumps.rate:
+            tallied.append(shocks)
+    return tuple(tallied), fixed
 
 
 def _slope(invasion: Invasion, totals: Floats, interval: float) -> Floats:
@@ -140,7 +169,9 @@ def _estimate(keys: tuple[str, ...], slopes: Floats) -> tuple[dict[str, float], 
 def _terms(invasion: Invasion, means: dict[str, float], calm: float) -> dict[str, float]:
     terms: Counter[str] = Counter()
     terms.update({"deterministic": calm})
-    terms.update({key.removeprefix(TERM): mean for key, mean in means.items() if key != DRIFT and mean})
+    terms.update(
+        {key.removeprefix(TERM): mean for key, mean in means.items() if key != DRIFT and mean}
+    )
     # With steady rates the drift differs from `calm` only through the weights, which the noise set.
     swings = invasion.supply_swings or invasion.rates_swing or len(terms) == 1
     terms.update({"swings" if swings else list(terms)[1]: means[DRIFT] - calm})
@@ -161,35 +192,41 @@ def _control(invasion: Invasion, block: Block, left: Floats, right: Floats) -> d
     for stage in block.supply:
         nudge = 1e-4 * invasion.at_rest[stage] + TINY
         moved = invasion.linear.arrays(invasion.at_rest | {stage: invasion.at_rest[stage] + nudge})
-        gradient.append(left @ (moved[0] - moved[1] - invasion.matrix)[_places(invasion, block)] @ right / nudge)
+        gradient.append(
+            left @ (moved[0] - moved[1] - invasion.matrix)[_places(invasion, block)] @ right / nudge
+        )
     jacobian = seasons.supply_jacobian(invasion, invasion.at_rest)
     weights = np.linalg.lstsq(jacobian.T, np.nan_to_num(gradient), rcond=1e-9)[0]
     return dict(zip(block.supply, weights, strict=True))
 
 
 def _variances(invasion: Invasion, block: Block) -> dict[str, float]:
-    """Of each stage's relative change in a unit of time."""
+    """Of each stage's relative change in a unit of time, where it moves the shares."""
     network = invasion.network
     found = dict.fromkeys([*block.supply, *block.stages], 0.0)
     for white, strength in invasion.noise.whites:
         index = network.whites.index(white)
         loudest = np.abs(invasion.arrays[2 + index][_places(invasion, block)]).sum(axis=0)
         for stage, swing in zip(block.stages, loudest, strict=True):
-            found[stage] += float(strength * swing) ** 2
+            found[stage] += float(strength * swing) ** 2 * (white in block.tallied)
         for stage in block.supply:
             push = linear.healthy_fields(network)[index][stage]
             if push is not ZERO and (people := invasion.at_rest[stage]) > 0:
                 found[stage] += float(strength * value_of(push, invasion.at_rest) / people) ** 2
-    for jumps in invasion.noise.shocks:
-        for stage in found.keys() & set(jumps.stages):
+    for shocks, jumps in zip(network.shocks, invasion.noise.jumps, strict=True):
+        for stage in {*(found if shocks in block.tallied else block.supply)} & {*jumps.stages}:
             found[stage] += variance_of(jumps)
     return found
 
 
-def _schedule(invasion: Invasion, block: Block, mean: Floats, cost: float, effort: float) -> _Schedule:
+def _schedule(
+    invasion: Invasion, block: Block, mean: Floats, cost: float, effort: float
+) -> _Schedule:
     """A step that keeps the bias small, and enough of them to mix."""
     noise = invasion.noise
-    supply = seasons.supply_jacobian(invasion, invasion.at_rest) if block.supply else np.zeros((1, 1))
+    supply = (
+        seasons.supply_jacobian(invasion, invasion.at_rest) if block.supply else np.zeros((1, 1))
+    )
     centred = mean - metzler.abscissa(mean) * np.eye(len(mean))
     fastest = max(np.abs(centred.diagonal()).max(), np.abs(supply.diagonal()).max(), TINY)
     variance = max(_variances(invasion, block).values()) + TINY
@@ -232,7 +269,8 @@ def _doubts(invasion: Invasion, block: Block, schedule: _Schedule) -> tuple[str,
         has_no_variance = people > 0 and variances[stage] >= -2 * jacobian[index, index] >= 0
         if has_no_variance and variances[stage] and _grows_with(invasion, stage):
             found.append(
-                f"The growth rate rests on rare, huge swings of {stage} that no run sees: infection "
+                f"The growth rate rests on rare, huge swings of {stage} that no run sees: "
+                f"infection "
                 f"has no ceiling in {stage}, whose noise is strong against its rate of leaving. "
                 "Sampled paths can die out although the rate is positive."
             )
@@ -241,7 +279,9 @@ def _doubts(invasion: Invasion, block: Block, schedule: _Schedule) -> tuple[str,
 
 def _grows_with(invasion: Invasion, stage: str) -> bool:
     many, more = (
-        np.abs(invasion.linear.arrays(invasion.at_rest | {stage: invasion.at_rest[stage] * factor})).max()
+        np.abs(
+            invasion.linear.arrays(invasion.at_rest | {stage: invasion.at_rest[stage] * factor})
+        ).max()
         for factor in (1e6, 1e9)
     )
     return bool(more > 2 * many)

@@ -26,11 +26,13 @@ def flag_names(network: Network) -> list[str]:
     ]
 
 
-def about_noise(noise: Noise, is_whole: bool, shares: Mapping[str, float] | None = None) -> Iterator[str]:
+def about_noise(
+    noise: Noise, is_whole: bool, shares: Mapping[str, float] | None = None
+) -> Iterator[str]:
     """With `shares`, a noise that clipped some paths says how many."""
     network = noise.network
     if is_whole:
-        if lines := sorted(each.line for each in (*network.whites, *network.shocks)):
+        if lines := sorted([w.line for w in network.whites] + [s.line for s in network.shocks]):
             yield (
                 "Among whole people, white noise and jumps are left out "
                 f"(line{'s' * (len(lines) > 1)} {listed(lines)}). Chance enters through the events "
@@ -44,26 +46,34 @@ def about_noise(noise: Noise, is_whole: bool, shares: Mapping[str, float] | None
             clipped = max((shares or {}).get(f"clipped {stage}", 0.0) for stage in stages)
             yield (
                 f"Line {white.line}: white noise on {listed(names)} is ill-posed. It moves "
-                f"{listed(stages)} even at 0, and so can make {'it' if len(stages) == 1 else 'them'} "
+                f"{listed(stages)} even at 0, and so can make "
+                f"{'it' if len(stages) == 1 else 'them'} "
                 f"negative. Use ou instead: {first} * exp(z), with z ~ ou(sd, reversion)."
             ) + (f" {_share(clipped)} of paths were clipped at 0." if clipped else "")
 
 
-def about_paths(noise: Noise, is_whole: bool, scheme: str, shares: Mapping[str, float]) -> Iterator[str]:
+def about_paths(
+    noise: Noise, is_whole: bool, scheme: str, shares: Mapping[str, float]
+) -> Iterator[str]:
     network = noise.network
     yield from about_noise(noise, is_whole, shares)
     backward = set()
     for flow in {flow.line: flow for flow in network.flows}.values():
         if share := shares.get(f"negative rate on line {flow.line}"):
-            backward |= {s for each in network.flows if each.line == flow.line for s in each.targets}
+            backward |= {
+                s for each in network.flows if each.line == flow.line for s in each.targets
+            }
             effect = "counts as 0" if is_whole else "runs the flow backward"
             swinging = [each for each in network.surroundings if each in flow.rate.names]
             remedy = f" A factor such as exp({swinging[0]}) stays positive." if swinging else ""
             yield (
-                f"Line {flow.line}: a rate that changes {listed(list(flow.change) or ['nothing'])} is "
+                f"Line {flow.line}: a rate that changes "
+                f"{listed(list(flow.change) or ['nothing'])} is "
                 f"negative at times on {_share(share)} of paths, and then {effect}.{remedy}"
             )
-    for line, stage in dict.fromkeys((flow.line, stage) for flow, stage in equations.drains(network)):
+    for line, stage in dict.fromkeys(
+        (flow.line, stage) for flow, stage in equations.drains(network)
+    ):
         if share := shares.get(f"{stage} drained on line {line}"):
             yield (
                 f"Line {line}: this flow goes on when {stage} is empty, which would make {stage} "
@@ -77,7 +87,10 @@ def about_paths(noise: Noise, is_whole: bool, scheme: str, shares: Mapping[str, 
         share = max(shares[f"clipped {stage}"] for stage in clipped)
         remedy = "" if backward.issuperset(clipped) else " Use a smaller dt"
         remedy += remedy and (", or scheme auto." if scheme != "auto" else ".")
-        yield f"{listed(clipped)} went negative, and was clipped at 0, on {_share(share)} of paths.{remedy}"
+        yield (
+            f"{listed(clipped)} went negative, and was clipped at 0, on {_share(share)} of "
+            f"paths.{remedy}"
+        )
 
 
 def _share(share: float) -> str:
@@ -97,11 +110,14 @@ def about_thresholds(invasion: Invasion) -> Iterator[str]:
     for flow, stage in equations.drains(network):
         if stage in invasion.linear.stages:
             yield (
-                f"Line {flow.line} takes from {stage} at a rate that does not fall to 0 with it. R0 "
+                f"Line {flow.line} takes from {stage} at a rate that does not fall to 0 with "
+                f"it. R0 "
                 "and the growth rate leave that out, though it ends any small enough outbreak."
             )
     if invasion.linear.has_traces:
-        traces = {linear.trace_of(s): linear.TRACE * (2 + 3 * i) for i, s in enumerate(network.infected)}
+        traces = {
+            linear.trace_of(s): linear.TRACE * (2 + 3 * i) for i, s in enumerate(network.infected)
+        }
         if np.isinf(invasion.matrix).any() or invasion.moves_with(traces, 1e-3):
             yield (
                 "Some rate has no derivative where there is no infection, as a root has none at 0. "
@@ -119,7 +135,10 @@ def why_undefined(invasion: Invasion) -> str:
         return "the rates never stop changing with time"
     if not invasion.is_settled:
         grows = invasion.disease_free.ending == EXPLODED or invasion.disease_free.ended_at > 1e11
-        return f"without infection, the other stages {'grow without bound' if grows else 'never settle'}"
+        return (
+            f"without infection, the other stages "
+            f"{'grow without bound' if grows else 'never settle'}"
+        )
     if not np.isfinite(invasion.arrays).all():
         return "some rate has no finite derivative where there is no infection"
     if (invasion.arrays[0] < 0).any():

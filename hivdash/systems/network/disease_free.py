@@ -42,7 +42,9 @@ def handed_back(network: Network, starts: Mapping[str, Cells]) -> dict[str, Cell
     return healthy
 
 
-def long_run(network: Network, values: Mapping[str, Cells], varies: Cells) -> tuple[Calendar, float]:
+def long_run(
+    network: Network, values: Mapping[str, Cells], varies: Cells
+) -> tuple[Calendar, float]:
     """For a run from time 0 to far beyond any horizon: its dates, and when it may first rest."""
     if TIME.name not in network.read:
         return timing.NO_DATES, _EARLIEST_REST
@@ -68,7 +70,9 @@ def settle(
     most = _ENDLESS * max(1.0, *(float(np.nanmax(starts[each], initial=0)) for each in stages))
     rules = _RULES._replace(rests_after=rests_after, most=most)
     setting = shape_of(system, load=stages), AGES, calendar, rules
-    ending, ended_at, *states = np.moveaxis(solve_cells(system, values, starts, setting, _ends), -1, 0)
+    ending, ended_at, *states = np.moveaxis(
+        solve_cells(system, values, starts, setting, _ends), -1, 0
+    )
     last, earlier = (dict(zip(stages, half, strict=True)) for half in np.split(np.array(states), 2))
     return DiseaseFree(last, earlier, ending == STILL, ending, ended_at)
 

@@ -41,7 +41,7 @@ class Equations:
     @cached_property
     def jacobian(self) -> dict[tuple[int, int], Node]:
         """The entries that are not always 0."""
-        entries = {}
+        entries: dict[tuple[int, int], Node] = {}
         for column, stage in enumerate(self.stages):
             budget.check()
             slopes = derivatives(list(self.drift.values()), stage)
@@ -116,8 +116,10 @@ def rates(network: Network) -> list[Node]:
     return found
 
 
-def net_change(network: Network, of_flows: Sequence[Node], stages: Iterable[str]) -> dict[str, Node]:
-    """What flows with these rates do to each stage. Like terms are gathered, to be worked out once."""
+def net_change(
+    network: Network, of_flows: Sequence[Node], stages: Iterable[str]
+) -> dict[str, Node]:
+    """What flows with these rates do to each stage. Like terms are gathered into one."""
     terms: dict[str, dict[Node, Node]] = {stage: {} for stage in stages}
     for flow, rate in zip(network.flows, of_flows, strict=True):
         fixed, varying = factored(rate, network.varying)
@@ -136,7 +138,9 @@ def field_of(network: Network, white: White, stages: Iterable[str]) -> dict[str,
         stopped = (stage for stage in flow.takes if vanishes(push, [stage]))
         pushes[index] = unless_empty(network, push, stopped)
     moved = net_change(network, pushes, stages)
-    return {stage: each + (name(stage) if stage in white.stages else 0) for stage, each in moved.items()}
+    return {
+        stage: each + (name(stage) if stage in white.stages else 0) for stage, each in moved.items()
+    }
 
 
 @per_network

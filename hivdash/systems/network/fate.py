@@ -8,7 +8,14 @@ from hivdash.algebra.evaluation import Formulas
 from hivdash.algebra.nodes import ZERO
 from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels.network.explicit import RAN_OUT, STUCK
-from hivdash.engine.kernels.network.implicit import ENDED_AT, ENDING, FADED, PEAK_LOAD, Rules, Solved
+from hivdash.engine.kernels.network.implicit import (
+    ENDED_AT,
+    ENDING,
+    FADED,
+    PEAK_LOAD,
+    Rules,
+    Solved,
+)
 from hivdash.systems.base import Fate
 from hivdash.systems.network import disease_free, equations, linear
 from hivdash.systems.network.equations import Equations
@@ -57,7 +64,9 @@ def _is_refilled(invasion: Invasion) -> Cells:
     if not np.any(invasion.invades) or not invasion.supply:
         return np.False_
     fewer = {stage: each / 3 for stage, each in invasion.healthy.items()}
-    again = disease_free.settle(invasion.network, invasion.values, fewer, invasion.far_future.varies)
+    again = disease_free.settle(
+        invasion.network, invasion.values, fewer, invasion.far_future.varies
+    )
     first = invasion.disease_free
     people = sum(first.state[stage] for stage in invasion.supply)
     gap = sum(np.abs(first.state[stage] - again.state[stage]) for stage in invasion.supply)
@@ -72,7 +81,9 @@ def _lasts(invasion: Invasion, starts: Mapping[str, Cells], wanted: Cells) -> Ce
     seed = np.where(is_free & invasion.invades, _NOTHING * np.maximum(people, 1.0), 0.0)
     seeded = {**starts, **{stage: starts[stage] + seed for stage in transmitting}}
 
-    calendar, rests_after = disease_free.long_run(network, invasion.values, invasion.far_future.varies)
+    calendar, rests_after = disease_free.long_run(
+        network, invasion.values, invasion.far_future.varies
+    )
     shape = shape_of(system, network.infected, transmitting, network.uninfected)
     setting = shape, AGES, calendar, _RULES._replace(rests_after=rests_after)
     found = solve_cells(system, invasion.values, seeded, setting, _ends, wanted)
@@ -85,7 +96,9 @@ def _lasts(invasion: Invasion, starts: Mapping[str, Cells], wanted: Cells) -> Ce
         goes_on = goes_on | _returns(invasion, last, people)
     is_cut_short = (ending == RAN_OUT) | (ending == STUCK)
     had_time = ~is_cut_short | (ended_at * -invasion.rate > _LONG_ENOUGH)
-    is_endemic = ~has_faded & had_time & (sum(last[each] for each in transmitting) > _NOTHING * peak)
+    is_endemic = (
+        ~has_faded & had_time & (sum(last[each] for each in transmitting) > _NOTHING * peak)
+    )
     return np.where(invasion.invades, goes_on, is_endemic)
 
 

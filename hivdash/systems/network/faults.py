@@ -28,7 +28,9 @@ def check_rates(network: Network, values: Mapping[str, Cells], when: str) -> Non
     for flow, rate in zip(network.flows, rate_formulas(network)(values), strict=True):
         if not np.isfinite(rate):
             raise TextError(
-                flow.line, f"the rate {why_not_finite(flow.rate, values)} {when}{_state(network, flow, values)}."
+                flow.line,
+                f"the rate {why_not_finite(flow.rate, values)} "
+                f"{when}{_state(network, flow, values)}.",
             )
 
 
@@ -59,10 +61,13 @@ def refusal(
     start = max(1.0, *(float(values[stage]) for stage in network.stages))
     rates = np.nan_to_num(np.abs(rate_formulas(network)(there)), nan=np.inf)
     if not there[largest] < 1e6 * start:
-        flow = max(zip(rates, network.flows, strict=True), key=lambda p: p[0] * (largest in p[1].change))[1]
+        flow = max(
+            zip(rates, network.flows, strict=True), key=lambda p: p[0] * (largest in p[1].change)
+        )[1]
         return TextError(
             flow.line,
-            f"{largest} explodes {when}: it has passed {there[largest]:.2g}, and is too large or too "
+            f"{largest} explodes {when}: it has passed {there[largest]:.2g}, and is too "
+            f"large or too "
             "fast to follow within the limit on steps. Shorten horizon, or slow this flow.",
         )
 

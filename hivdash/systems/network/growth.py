@@ -39,7 +39,9 @@ def _with_calculus(invasion: Invasion) -> Floats:
     """The matrix of the mean."""
     if invasion.noise.is_ito:
         return invasion.matrix
-    return sum((each @ each / 2 for _, each in _loadings(invasion, invasion.arrays)), invasion.matrix)
+    return sum(
+        (each @ each / 2 for _, each in _loadings(invasion, invasion.arrays)), invasion.matrix
+    )
 
 
 def bounds(invasion: Invasion) -> Bounds:
@@ -48,7 +50,9 @@ def bounds(invasion: Invasion) -> Bounds:
     stages, mean = invasion.linear.stages, _with_calculus(invasion)
     hold = invasion.is_steady & ~invasion.supply_swings & (not invasion.rates_swing)
     low = high = np.float64(-np.inf)
-    for block in metzler.irreducible_blocks(invasion.feeds.reshape(-1, *mean.shape[-2:]).any(axis=0)):
+    for block in metzler.irreducible_blocks(
+        invasion.feeds.reshape(-1, *mean.shape[-2:]).any(axis=0)
+    ):
         at_worst, own = np.zeros((2, len(block)))
         shared: Cells = 0.0
         for _, loading in _loadings(invasion, invasion.arrays):
@@ -61,10 +65,16 @@ def bounds(invasion: Invasion) -> Bounds:
             own = own + np.where(is_own[..., None], swings**2, 0.0)
             shared = shared + np.where(is_shared, swings[..., 0] ** 2, 0.0)
         rate = invasion.abscissa(mean, block)
-        least, most = rate - at_worst.max(axis=-1) / 2, rate - (shared + 1 / (1 / own).sum(axis=-1)) / 2
+        least, most = (
+            rate - at_worst.max(axis=-1) / 2,
+            rate - (shared + 1 / (1 / own).sum(axis=-1)) / 2,
+        )
         for jumps in invasion.noise.shocks:
             struck = [stages[index] in jumps.stages for index in block]
-            least, most = least + any(struck) * jumps.log_drift(), most + all(struck) * jumps.log_drift()
+            least, most = (
+                least + any(struck) * jumps.log_drift(),
+                most + all(struck) * jumps.log_drift(),
+            )
         low, high = np.maximum(low, least), np.maximum(high, most)
     # With seasons the matrix is one moment's, so the average takes its place.
     shift = np.where(invasion.is_steady, 0.0, invasion.rate - invasion.abscissa(invasion.matrix))
@@ -89,7 +99,9 @@ def growth(invasion: Invasion, seed: int, effort: float) -> Growth:
     return replace(best, terms=terms, error=math.hypot(best.error, error))
 
 
-def _of_block(invasion: Invasion, block: list[int], is_alone: bool, seed: int, effort: float) -> Growth:
+def _of_block(
+    invasion: Invasion, block: list[int], is_alone: bool, seed: int, effort: float
+) -> Growth:
     stages = [invasion.linear.stages[index] for index in block]
     calm = float(invasion.abscissa(invasion.matrix, block) if invasion.is_steady else invasion.rate)
     inside = [
@@ -119,7 +131,9 @@ def _moves_alike(invasion: Invasion, stages: list[str], noises: list[Cells]) -> 
     return all(len({s in jumps.stages for s in stages}) == 1 for jumps in invasion.noise.shocks)
 
 
-def _costs(invasion: Invasion, block: list[int], arrays: Floats, weights: Cells) -> dict[str, float]:
+def _costs(
+    invasion: Invasion, block: list[int], arrays: Floats, weights: Cells
+) -> dict[str, float]:
     """Of noises that move a block's stages alike, averaged over the cells of `arrays`."""
     terms: Counter[str] = Counter()
     costs = [
@@ -136,7 +150,9 @@ def _costs(invasion: Invasion, block: list[int], arrays: Floats, weights: Cells)
     return dict(terms)
 
 
-def _by_quadrature(invasion: Invasion, block: list[int], swinging: frozenset[str], calm: float) -> Growth:
+def _by_quadrature(
+    invasion: Invasion, block: list[int], swinging: frozenset[str], calm: float
+) -> Growth:
     """One stage grows at the mean of its rate, over the stationary law of what swings."""
 
     def terms_on(coarseness: int) -> dict[str, float]:

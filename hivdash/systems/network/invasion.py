@@ -211,7 +211,8 @@ def _among(kept: Cells, matrices: Floats, diagonal: Cells) -> Floats:
 
 
 def _inverse(losses: Floats) -> Floats:
-    """V⁻¹ by elimination. Every pivot is positive if every stage is left in the end; otherwise NaN."""
+    """V⁻¹ by elimination. NaN unless every stage is left in the end, and so every pivot
+    positive."""
     count = losses.shape[-1]
     table = np.concatenate([losses, np.broadcast_to(np.eye(count), losses.shape)], axis=-1)
     for k in range(count):

@@ -135,7 +135,9 @@ def _rounded(value: Cells) -> Cells:
 def linearised(network: Network) -> Linear:
     gains: dict[tuple[str, str], Node] = {}
     losses: dict[tuple[str, str], Node] = {}
-    noises = [{(s, s): ONE for s in white.stages if s in network.infected} for white in network.whites]
+    noises = [
+        {(s, s): ONE for s in white.stages if s in network.infected} for white in network.whites
+    ]
     felt: dict[str, list[Node]] = {stage: [] for stage in network.infected}
     for index, flow in enumerate(network.flows):
         budget.check()

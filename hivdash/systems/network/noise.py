@@ -36,7 +36,13 @@ class Noise:
 
         self.strengths = [self.scale * of(each.strength) for each in network.whites]
         self.jumps = [
-            Jumps(term_of(each), self.scale * of(each.rate), of(each.size), of(each.spread), each.stages)
+            Jumps(
+                term_of(each),
+                self.scale * of(each.rate),
+                of(each.size),
+                of(each.spread),
+                each.stages,
+            )
             for each in network.shocks
         ]
         self.sds = [self.scale * of(each.sd) for each in network.wanderers]
@@ -56,7 +62,9 @@ class Noise:
         """Each switch's value when it is off, and on."""
         reach = np.minimum(self.scale, 1.0)
         means = {each.name: self.means[each.name] for each in self.network.switches}
-        return {key: (mean - reach * mean, mean + reach * (1 - mean)) for key, mean in means.items()}
+        return {
+            key: (mean - reach * mean, mean + reach * (1 - mean)) for key, mean in means.items()
+        }
 
     @cached_property
     def swinging(self) -> set[str]:
@@ -102,7 +110,9 @@ class Noise:
 
         strengths = np.array(self.strengths, float)
         on_rates = np.array([bool(each.pushes) for each in self.network.whites], bool)
-        on_counts = (strengths[:, None] * members([w.stages for w in self.network.whites]))[~on_rates]
+        on_counts = (strengths[:, None] * members([w.stages for w in self.network.whites]))[
+            ~on_rates
+        ]
         rate, size, spread = (
             np.array([getattr(each, part) for each in self.jumps], float)
             for part in ("rate", "size", "spread")

@@ -11,7 +11,7 @@ from hivdash.algebra.nodes import TIME
 from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels import crossing, lifting
 from hivdash.engine.kernels.network import events, implicit, paths
-from hivdash.engine.kernels.network.explicit import FINISHED, RAN_OUT, Shape
+from hivdash.engine.kernels.network.explicit import DRIFT, FINISHED, RAN_OUT, Shape
 from hivdash.engine.kernels.network.outcome import Outcome, Trouble
 from hivdash.engine.run import AUTO, INTERVALS
 from hivdash.errors import TextError
@@ -39,7 +39,9 @@ _PIECES = 32
 class Course:
     """One scenario's solution without noise, over even times from 0."""
 
-    def __init__(self, noise: Noise, values: Mapping[str, Cells], times: Floats, level: float) -> None:
+    def __init__(
+        self, noise: Noise, values: Mapping[str, Cells], times: Floats, level: float
+    ) -> None:
         """`values` holds each stage's start."""
         self.network, self.noise, self.times = noise.network, noise, times
         self.horizon = float(times[-1])
@@ -60,7 +62,9 @@ class Course:
         for tolerance in _TOLERANCES:
             rules = implicit.Rules(tolerance, 1e-40, most + len(self.calendar.dates), level=level)
             machine = system.calm_program.loaded(self.values)
-            solved = implicit.solve(machine, system.pattern, self.shape, self.start, self.times, self.calendar, rules)
+            solved = implicit.solve(
+                machine, system.pattern, self.shape, self.start, self.times, self.calendar, rules
+            )
             ending, time = solved.summary[[implicit.ENDING, implicit.ENDED_AT], 0]
             if ending == FINISHED:
                 return solved
@@ -103,7 +107,9 @@ def calm_plan(course: Course, sampling: Sampling) -> Plan:
         kept = slice(0 if every_stage else -1, None)
         reached_at = each(course.solved.watch[crossing.REACHED_AT, 0])
         shares, living = _shares(network, each(flags)), each(values[:-1].sum(axis=0))
-        return Batch(each(values[kept]), each(logs[kept]), reached_at, shares, living, each(susceptible))
+        return Batch(
+            each(values[kept]), each(logs[kept]), reached_at, shares, living, each(susceptible)
+        )
 
     return Plan(sampling.run(0)._replace(substeps=0), INTERVALS, draw)
 
@@ -111,17 +117,21 @@ def calm_plan(course: Course, sampling: Sampling) -> Plan:
 def noisy_plan(course: Course, sampling: Sampling) -> Plan:
     network, noise, program = course.network, course.noise, course.system.noisy_program
     values = course.values | {DRAIN_SPEED.name: _SAMPLED_DRAIN / course.horizon}
-    pace = step.pace(noise, _with_and_without_infection(course) | {DRAIN_SPEED.name: 0.0}, course.horizon)
+    pace = step.pace(
+        noise, _with_and_without_infection(course) | {DRAIN_SPEED.name: 0.0}, course.horizon
+    )
     per_interval = course.horizon / INTERVALS
     substeps = on_ladder(pace.noise_steps * per_interval)
     if sampling.scheme != "auto":
-        resolved = on_ladder(max(pace.fastest_rate, 1 / course.calendar.longest_step) * per_interval)
+        resolved = on_ladder(
+            max(pace.fastest_rate, 1 / course.calendar.longest_step) * per_interval
+        )
         substeps = max(EXPLICIT_SUBSTEPS, _EULER_FACTOR * max(substeps, resolved))
     run = sampling.run(substeps)
     noise_steps, length = INTERVALS * run.substeps, run.step or 0.0
 
     count = len(network.stages)
-    weight = (4 * max(program.costs) + 16 * count + 40) / _ADDITIONS_PER_STEP
+    weight = (4 * program.costs[DRIFT] + 16 * count + 40) / _ADDITIONS_PER_STEP
     drift_steps = max(pace.drift_steps, 1 / course.calendar.longest_step) * course.horizon
     steps = max(noise_steps + INTERVALS, drift_steps) + noise_steps * len(course.system.fields)
     steps = steps + len(course.calendar.dates) if run.scheme == AUTO else noise_steps / 3

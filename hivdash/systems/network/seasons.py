@@ -17,7 +17,8 @@ from hivdash.systems.network.structure import Network, per_network
 if TYPE_CHECKING:
     from hivdash.systems.network.invasion import Invasion
 
-#: A run lasts this many of the slowest season, and this many times what it takes to forget the start.
+#: A run lasts this many of the slowest season, and this many times what it takes to forget the
+#: start.
 _PERIODS, MIXING_TIMES = 40, 25
 #: But at most this many of the fastest season: for one scenario, and in each cell of a map.
 _MOST_PERIODS, _MOST_PERIODS_ON_A_MAP = 2000, 80

@@ -26,7 +26,9 @@ def shape_of(
     transmitting: Collection[str] = (),
     others: Collection[str] = (),
 ) -> Shape:
-    groups = [[each in group for each in equations.stages] for group in (load, transmitting, others)]
+    groups = [
+        [each in group for each in equations.stages] for group in (load, transmitting, others)
+    ]
     return Shape(equations.amounts, np.array(groups, float), 0.0 if others else 1.0)
 
 

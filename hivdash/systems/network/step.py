@@ -1,4 +1,4 @@
-"""How long a step the noise may take, and what a path then costs, judged along the no-noise path."""
+"""How long a step the noise may take, judged along the solution without noise."""
 
 import math
 from collections.abc import Mapping
@@ -66,7 +66,10 @@ def pace(noise: Noise, values: Mapping[str, Cells], horizon: float) -> Pace:
     for jumps in noise.shocks:
         hit = np.array([stage in jumps.stages for stage in network.stages])
         is_struck |= hit
-        shared, unequal = shared + hit.all() * variance_of(jumps), unequal + hit * ~hit.all() * variance_of(jumps)
+        shared, unequal = (
+            shared + hit.all() * variance_of(jumps),
+            unequal + hit * ~hit.all() * variance_of(jumps),
+        )
 
     fastest = float(speeds[is_struck].max(initial=0.0))
     own = float((unequal + on_rates).max())

@@ -1,6 +1,7 @@
 """A network with values, as a `System`."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -55,7 +56,9 @@ class NetworkSystem(System):
         """On a map, a cell that is at fault is left empty instead."""
         if not any(map(np.ndim, self.values.values())):
             fixed = {TIME.name: np.float64(0), DRAIN_SPEED.name: 1.0}
-            faults.check_rates(self.network, self.values | self.noise.means | self.starts | fixed, "at the start")
+            faults.check_rates(
+                self.network, self.values | self.noise.means | self.starts | fixed, "at the start"
+            )
 
     @cached_property
     def invasion(self) -> Invasion:
@@ -120,17 +123,21 @@ class NetworkSystem(System):
     def jump_times(self, sampling: Sampling, path: int) -> dict[str, Floats]:
         found: dict[str, Floats] = {}
         for channel, each in enumerate([] if self.is_whole else self.noise.jumps):
-            times = jumps.jump_times(sampling.seed, path, channel, float(each.rate), sampling.horizon, _MOST_MARKED_JUMPS)
+            times = jumps.jump_times(
+                sampling.seed, path, channel, float(each.rate), sampling.horizon, _MOST_MARKED_JUMPS
+            )
             name = ", ".join(each.stages)
             found[name] = np.sort(np.append(found.get(name, []), times))
         return found
 
     def arrows(self) -> list[Arrow]:
         """A stage that a flow needs but leaves as it was still has an arrow, if no other does."""
-        return [
-            Arrow(source, target, flow.label)
-            for flow in self.network.flows
-            for source in flow.sources or [s for s in flow.takes if s not in flow.change] or [None]
-            for target in flow.targets or [None]
-            if flow.change
-        ]
+        found = []
+        for flow in self.network.flows:
+            needed = [stage for stage in flow.takes if stage not in flow.change]
+            sources: Sequence[str | None] = flow.sources or needed
+            targets: Sequence[str | None] = flow.targets
+            label = "infection" if self.network.is_infection(flow) else flow.label
+            ends = itertools.product(sources or [None], targets or [None]) if flow.change else ()
+            found += [Arrow(source, target, label) for source, target in ends]
+        return found

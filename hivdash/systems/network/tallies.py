@@ -15,13 +15,11 @@ from hivdash.algebra.nodes import ZERO, Node, apply, name, substitute, total
 from hivdash.systems.network import linear
 from hivdash.systems.network.equations import Equations
 from hivdash.systems.network.noise import term_of
-from hivdash.systems.network.structure import SCALE, Network, Shocks, per_network
+from hivdash.systems.network.structure import SCALE, Network, Shocks, White, per_network
 
 #: The keys of tallies are those of the growth rate's terms behind this, but for these two.
 TERM = "#term "
 DRIFT, CONTROL = "#drift", "#control"
-#: 1 under Stratonovich's reading, and 0 under Itô's.
-STRATONOVICH = name("#stratonovich")
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(5)
 
 
@@ -36,6 +34,9 @@ class Block(NamedTuple):
     supply: tuple[str, ...]
     #: Noise can take the linear equations below 0, so the size is a Euclidean length.
     is_signed: bool
+    is_ito: bool
+    #: The noises that need a tally. The others are off, or cost the same at every moment.
+    tallied: tuple[White | Shocks, ...]
 
 
 @per_network
@@ -55,17 +56,23 @@ def equations(network: Network, block: Block) -> Equations:
     # A mean drift of the uninfected is 0 in the long run, so its tally shows a run's luck.
     luck = {stage: healthy[stage] for stage in block.supply}
     fields = []
-    for white, matrix, moved in zip(network.whites, parts.noises, linear.healthy_fields(network), strict=True):
+    for white, matrix, moved in zip(
+        network.whites, parts.noises, linear.healthy_fields(network), strict=True
+    ):
         field = {stage: moved[stage] for stage in block.supply} | _product(matrix, block.stages)
         strength = SCALE * white.strength
         half_variance = strength * strength * 0.5
         turn = dict(zip(field, along(list(field.values()), field), strict=True))
-        _add(tallies, TERM + "stratonovich", STRATONOVICH * half_variance * change(turn))
-        _add(tallies, TERM + term_of(white), half_variance * _curvature(log_size, field))
-        luck = {stage: each + STRATONOVICH * half_variance * turn[stage] for stage, each in luck.items()}
+        if white in block.tallied:
+            _add(tallies, TERM + term_of(white), half_variance * _curvature(log_size, field))
+        if block.is_ito:
+            turn = dict.fromkeys(field, ZERO)
+        elif white in block.tallied:
+            _add(tallies, TERM + "stratonovich", half_variance * change(turn))
+        luck = {stage: each + half_variance * turn[stage] for stage, each in luck.items()}
         if white.pushes:
             fields.append((strength, field))
-    for shocks in network.shocks:
+    for shocks in (each for each in network.shocks if each in block.tallied):
         _add(tallies, TERM + term_of(shocks), _of_shocks(shocks, log_size, block.stages))
     _add(tallies, CONTROL, total(name(weight_of(stage)) * each for stage, each in luck.items()))
 
@@ -86,7 +93,9 @@ def _product(matrix: linear.Matrix, stages: tuple[str, ...]) -> dict[str, Node]:
 
 def _curvature(formula: Node, direction: Mapping[str, Node]) -> Node:
     """The second derivative along a straight line."""
-    fixed = {stage: name(f"#along {stage}") for stage, each in direction.items() if each is not ZERO}
+    fixed = {
+        stage: name(f"#along {stage}") for stage, each in direction.items() if each is not ZERO
+    }
     second = along(along([formula], fixed), fixed)
     return substitute(second, {each.name: direction[stage] for stage, each in fixed.items()})[0]
 
@@ -102,4 +111,6 @@ def _of_shocks(shocks: Shocks, log_size: Node, stages: tuple[str, ...]) -> Node:
         factor = shocks.size + shocks.spread * float(node) + 1
         after = substitute([log_size], {stage: each * factor for stage, each in struck.items()})[0]
         mean_after += after * float(weight / 2)
-    return SCALE * shocks.rate * (mean_after - log_size - shocks.size * along([log_size], struck)[0])
+    return (
+        SCALE * shocks.rate * (mean_after - log_size - shocks.size * along([log_size], struck)[0])
+    )

@@ -14,7 +14,9 @@ def check_structure(parts: StagedParts) -> None:
 
 
 def cannot_represent(fault: str) -> InputError:
-    return InputError(f"A StagedSystem cannot represent this model: {fault}.")
+    return InputError(
+        f"A StagedSystem cannot represent this model: {fault}. A model written as text can."
+    )
 
 
 def _faults(parts: StagedParts) -> Iterator[str]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hivdash.arrays import Array, Floats
-from hivdash.engine.jit import inlined, kernel
+from hivdash.engine.jit import kernel, spliced
 from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
 from hivdash.engine.kernels.interpreter import CLOCK, STAGES, Machine
 from hivdash.engine.kernels.interpreter import run as run_routine
@@ -24,7 +24,7 @@ from hivdash.engine.simd.lanes import WIDTH, double, maximum, minimum, read, whe
 from hivdash.engine.simd.rows import anywhere, fill_rows, negated, rows, weighted_sum
 from hivdash.engine.simd.streams import EVENTS, STRIDE_32, exponential_lanes, stream_key
 
-#: The routines. `CHECKS` leaves out the first checks, the signs of the rates: the kernel sees those.
+#: The routines. `CHECKS` leaves out the signs of the rates, which the kernel sees for itself.
 RATES, CHECKS = range(2)
 #: Rows of `_Scratch.times`.
 _NOW, _REACHED_AT = range(2)
@@ -85,7 +85,9 @@ def sample(machine: Machine, setup: Setup, paths: range, every_stage: bool) -> O
 
 
 @kernel
-def _sample(machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, out: Outcome) -> int:
+def _sample(
+    machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, out: Outcome
+) -> int:
     run, dates, blocks = setup.run, setup.calendar.dates, len(out.reached_at) // WIDTH
     state = machine.registers[STAGES : STAGES + len(setup.start)]
     substeps = max(run.substeps, 1)
@@ -120,7 +122,7 @@ def _sample(machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, 
     return FINISHED
 
 
-@inlined
+@spliced
 def _begin(machine: Machine, setup: Setup, scratch: _Scratch, first_path: int) -> None:
     seed, load = setup.run.seed, 0.0
     for stage in range(len(setup.start)):
@@ -143,7 +145,7 @@ def _begin(machine: Machine, setup: Setup, scratch: _Scratch, first_path: int) -
     start_motions(motions, seed, first_path)
 
 
-@inlined
+@spliced
 def _events_until(
     machine: Machine, setup: Setup, scratch: _Scratch, state: Floats, end: float
 ) -> int:
@@ -191,7 +193,7 @@ def _events_until(
     return FINISHED
 
 
-@inlined
+@spliced
 def _check(machine: Machine, setup: Setup, scratch: _Scratch) -> None:
     run_routine(machine, CHECKS)
     for check in range(len(scratch.due), setup.checks):

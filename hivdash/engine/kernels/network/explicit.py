@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hivdash.arrays import Array, Floats
-from hivdash.engine.jit import called, inlined
+from hivdash.engine.jit import called, inlined, spliced
 from hivdash.engine.kernels.interpreter import CLOCK, STAGES, Machine, run
-from hivdash.engine.kernels.lifting import FLUSH_BELOW, TRANSMITTING, stay_normal
+from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, TRANSMITTING, stay_normal
 from hivdash.engine.simd.lanes import Lanes, double, maximum, minimum, read, sqrt, where, write
 from hivdash.engine.simd.rows import anywhere, magnitude, rows, weighted_sum
 
@@ -25,8 +25,9 @@ _NODES = np.array([0, 1 / 2, 1 / 2, 1, 0])
 _WEIGHTS = np.array([1 / 6, 1 / 3, 1 / 3, 1 / 6])
 #: For growth by e^z in a step, these estimate an error of z⁴/24, where the true one is z⁵/120.
 _ERROR_WEIGHTS = np.array([1 / 6, 0, -1 / 3, 1 / 6])
-#: That keeps z below 0.4, and so a rate of growth or decay right to 2 parts in 10,000.
-_TOLERANCE = 1e-3
+#: For the load, that keeps z below 0.4, and so its rate of growth right to 2 parts in 10,000. In a
+#: single stage most of the error is in quick transfers, and fades as quickly.
+_TOLERANCE, _STAGE_TOLERANCE = 1e-3, 6e-3
 #: A stage that grows from less than this share of its new size was empty, in effect.
 _WAS_EMPTY = 1e-3
 #: The next step is this share of the one that would just meet the tolerance, within two factors.
@@ -101,7 +102,7 @@ def follow(
         length = where(left < 0.0, 0.0 - size, size)
         duration = length if routine == DRIFT else double(0.0)
         _attempt(machine, routine, shape, stepper, length, read(control, TIME) + origin, duration)
-        error = _relative_error(shape, stepper) * (1 / _TOLERANCE)
+        error = _relative_error(shape, stepper)
         accepted = error <= 1.0
         for stage in range(len(stepper.state)):
             value = where(accepted, read(stepper.trial, stage), read(stepper.state, stage))
@@ -139,10 +140,12 @@ def present(machine: Machine, stepper: Stepper, time: Lanes) -> None:
 
 @inlined
 def _set_clock(machine: Machine, stepper: Stepper, time: Lanes) -> None:
-    write(machine.registers, CLOCK, minimum(maximum(time, stepper.readable[0]), stepper.readable[1]))
+    write(
+        machine.registers, CLOCK, minimum(maximum(time, stepper.readable[0]), stepper.readable[1])
+    )
 
 
-@inlined
+@spliced
 def _attempt(
     machine: Machine,
     routine: int,
@@ -152,7 +155,12 @@ def _attempt(
     time: Lanes,
     duration: Lanes,
 ) -> None:
-    registers, state, trial, errors = machine.registers, stepper.state, stepper.trial, stepper.errors
+    registers, state, trial, errors = (
+        machine.registers,
+        stepper.state,
+        stepper.trial,
+        stepper.errors,
+    )
     present(machine, stepper, time)
     for node in range(len(_WEIGHTS)):
         run(machine, routine)
@@ -166,13 +174,16 @@ def _attempt(
                 write(trial, stage, read(trial, stage) + change * weight)
                 write(errors, stage, read(errors, stage) + change * error_weight)
             least = 0.0 if stage < shape.amounts else -math.inf
-            write(registers, STAGES + stage, maximum(read(state, stage) + change * next_node, least))
+            write(
+                registers, STAGES + stage, maximum(read(state, stage) + change * next_node, least)
+            )
         _set_clock(machine, stepper, time + duration * next_node)
 
 
 @inlined
 def _relative_error(shape: Shape, stepper: Stepper) -> Lanes:
-    """Each stage is judged against its own size, or against its group's if it was empty."""
+    """As a share of the tolerance. A stage that was empty is judged against its group."""
+    in_load = shape.groups[LOAD]
     everyone = transmitting = worst = faults = double(0.0)
     for stage in range(shape.amounts):
         everyone += magnitude(read(stepper.trial, stage))
@@ -186,4 +197,6 @@ def _relative_error(shape: Shape, stepper: Stepper) -> Lanes:
             size = after + 1.0
         worst = maximum(worst, magnitude(read(stepper.errors, stage)) / (size + FLUSH_BELOW))
         faults += after * 0.0  # NaN for a stage that is not finite.
-    return worst + faults
+    load = maximum(weighted_sum(in_load, stepper.state), weighted_sum(in_load, stepper.trial))
+    of_load = magnitude(weighted_sum(in_load, stepper.errors)) / (load + FLUSH_BELOW)
+    return maximum(worst * (1 / _STAGE_TOLERANCE), of_load * (1 / _TOLERANCE)) + faults

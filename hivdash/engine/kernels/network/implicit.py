@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hivdash.arrays import Array, Floats
-from hivdash.engine.jit import called, inlined, kernel
+from hivdash.arrays import Floats
+from hivdash.engine.jit import called, inlined, kernel, spliced
 from hivdash.engine.kernels import crossing
 from hivdash.engine.kernels.interpreter import CLOCK, STAGES, Machine, run
 from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, TRANSMITTING, log_shift
@@ -127,7 +127,7 @@ def solve(
 ) -> Solved:
     """`starts` is [case, stage] for a whole block, or [stage]. They hold at time 0."""
     count = starts.shape[-1]
-    scratch = _Scratch(*(rows(count) for _ in range(5)), rows(6 * count), rows(count**2), rows(2))
+    scratch = _Scratch(*map(rows, [count] * 5 + [len(_NODES) * count, count**2, 2]))
     scratch.start[:] = np.atleast_2d(starts).T
     out = Solved(
         np.empty((len(times), count, WIDTH)),
@@ -170,7 +170,9 @@ def _solve(
         for stage in range(count):
             write(out.states, index * count + stage, read(state, stage))
         for group in range(len(scratch.lifts)):
-            write(out.log_shift, index * len(scratch.lifts) + group, log_shift(scratch.lifts, group))
+            write(
+                out.log_shift, index * len(scratch.lifts) + group, log_shift(scratch.lifts, group)
+            )
 
 
 @inlined
@@ -179,7 +181,7 @@ def _end(out: Solved, cases: Lanes, ending: int) -> None:
     write(out.summary, ENDING, where(cases & (so_far <= FINISHED), ending, so_far))
 
 
-@inlined
+@spliced
 def _follow(
     machine: Machine,
     pattern: Pattern,
@@ -231,7 +233,7 @@ def _watch(shape: Shape, rules: Rules, scratch: _Scratch, out: Solved) -> None:
         crossing.watch_drift(out.watch, load, rules.level, read(out.summary, ENDED_AT))
 
 
-@inlined
+@spliced
 def _attempt(
     machine: Machine,
     pattern: Pattern,
@@ -250,7 +252,11 @@ def _attempt(
             for earlier in range(node):
                 value += _STATE_WEIGHTS[node, earlier] * read(increments, earlier * count + stage)
             write(scratch.trial, stage, value)
-            write(registers, STAGES + stage, maximum(value, 0.0 if stage < shape.amounts else -math.inf))
+            write(
+                registers,
+                STAGES + stage,
+                maximum(value, 0.0 if stage < shape.amounts else -math.inf),
+            )
         if node == len(_NODES):
             return
         write(registers, CLOCK, minimum(maximum(time + length * _NODES[node], earliest), latest))
@@ -269,7 +275,7 @@ def _attempt(
 
 @inlined
 def _linearise(machine: Machine, pattern: Pattern, scratch: _Scratch, diagonal: Lanes) -> None:
-    """Factor `diagonal` less the Jacobian. A slope that is infinite, as a root's at 0, counts as 0."""
+    """Factor `diagonal` less the Jacobian. An infinite slope, as a root has at 0, counts as 0."""
     run(machine, JACOBIAN)
     entries = len(pattern.places)
     sparse.set_diagonal(pattern, scratch.matrix, diagonal)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hivdash.arrays import Array, Floats
-from hivdash.engine.jit import called, inlined, kernel
+from hivdash.engine.jit import called, kernel, plain, spliced
 from hivdash.engine.kernels import crossing
 from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
 from hivdash.engine.kernels.interpreter import Machine
@@ -34,7 +34,15 @@ from hivdash.engine.kernels.network.surroundings import Calendar, Flips, Surroun
 from hivdash.engine.run import AUTO, INTERVALS, Run
 from hivdash.engine.simd.lane_math import exp
 from hivdash.engine.simd.lanes import WIDTH, Lanes, double, minimum, read, single, where, write
-from hivdash.engine.simd.rows import anywhere, copy_rows, fill_rows, magnitude, negated, rows, weighted_sum
+from hivdash.engine.simd.rows import (
+    anywhere,
+    copy_rows,
+    fill_rows,
+    magnitude,
+    negated,
+    rows,
+    weighted_sum,
+)
 
 #: The routines after `DRIFT`. A check is negative when something is amiss. One field follows for
 #: each noise on a rate.
@@ -107,13 +115,15 @@ def sample(machine: Machine, setup: Setup, paths: range, every_stage: bool) -> O
 
 
 @kernel
-def _sample(machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, out: Outcome) -> int:
+def _sample(
+    machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, out: Outcome
+) -> int:
     stepper, run = scratch.stepper, setup.run
     steps, blocks = INTERVALS * run.substeps, len(out.reached_at) // WIDTH
     step = run.horizon / steps
     for block in range(blocks):
         _begin(machine, setup, scratch, first_path + block * WIDTH)
-        _record(setup, scratch, 0, block, out)
+        _record(setup, scratch, plain(0), block, out)
         for index in range(steps):
             left = run.substeps - index % run.substeps
             draw_shocks(scratch.motions, left, run.substeps)
@@ -138,7 +148,7 @@ def _sample(machine: Machine, setup: Setup, first_path: int, scratch: _Scratch, 
     return FINISHED
 
 
-@inlined
+@spliced
 def _begin(machine: Machine, setup: Setup, scratch: _Scratch, first_path: int) -> None:
     stepper, seed = scratch.stepper, setup.run.seed
     for stage in range(len(setup.start)):
@@ -157,7 +167,7 @@ def _begin(machine: Machine, setup: Setup, scratch: _Scratch, first_path: int) -
     crossing.start_watch(scratch.watch, seed, first_path)
 
 
-@inlined
+@spliced
 def _split_step(
     machine: Machine, setup: Setup, scratch: _Scratch, index: int, step: float, is_last: bool
 ) -> int:
@@ -165,19 +175,23 @@ def _split_step(
     stepper, noise, shocks = scratch.stepper, setup.noise, scratch.motions.shocks
     ending = _drift_until(machine, setup, scratch, (index + 0.5) * step)
     copy_rows(stepper.state, scratch.before)
-    _count_factors(noise, scratch, index, step, AUTO)
+    _count_factors(noise, scratch, index, step, setup.run.scheme)
     fields = len(noise.on_rates)
     for turn in range(fields + 1):
         # Noises that do not commute keep the order of the method if they take turns to go first.
         field = turn if index % 2 else fields - turn
         if field == fields:
             for stage in range(len(stepper.state)):
-                write(stepper.state, stage, read(stepper.state, stage) * read(scratch.factors, stage))
+                write(
+                    stepper.state, stage, read(stepper.state, stage) * read(scratch.factors, stage)
+                )
         elif ending == FINISHED and noise.on_rates[field] != 0:
             shock = double(read(shocks, len(noise.around.sd) + field))
             write(stepper.control, LEFT, shock * (noise.on_rates[field] * math.sqrt(step)))
             origin = setup.calendar.origin
-            ending = explicit.follow(machine, FIELDS + field, setup.shape, stepper, origin, math.inf)
+            ending = explicit.follow(
+                machine, FIELDS + field, setup.shape, stepper, origin, math.inf
+            )
     if ending != FINISHED:
         return ending
     _after_noise(machine, setup, scratch, index, step)
@@ -198,7 +212,12 @@ def _drift_until(machine: Machine, setup: Setup, scratch: _Scratch, until: float
             goal = surroundings.next_flip(scratch.flips, end)
             write(control, LEFT, goal - read(control, TIME))
             ending = explicit.follow(
-                machine, DRIFT, setup.shape, stepper, calendar.origin, calendar.longest_step
+                machine,
+                plain(DRIFT),
+                setup.shape,
+                stepper,
+                calendar.origin,
+                calendar.longest_step,
             )
             if ending != FINISHED:
                 return ending
@@ -207,7 +226,7 @@ def _drift_until(machine: Machine, setup: Setup, scratch: _Scratch, until: float
     return FINISHED
 
 
-@inlined
+@spliced
 def _euler_step(machine: Machine, setup: Setup, scratch: _Scratch, index: int, step: float) -> int:
     stepper, noise, registers = scratch.stepper, setup.noise, machine.registers
     state, trial, now = stepper.state, stepper.trial, index * step
@@ -226,7 +245,9 @@ def _euler_step(machine: Machine, setup: Setup, scratch: _Scratch, index: int, s
         shock = double(read(scratch.motions.shocks, len(noise.around.sd) + field))
         push = shock * (noise.on_rates[field] * math.sqrt(step))
         for stage in range(len(state)):
-            write(trial, stage, read(trial, stage) + read(registers, machine.outputs + stage) * push)
+            write(
+                trial, stage, read(trial, stage) + read(registers, machine.outputs + stage) * push
+            )
     for stage in range(len(state)):
         if anywhere(negated(magnitude(read(trial, stage)) < math.inf)):
             return explicit.STUCK
@@ -256,7 +277,9 @@ def _count_factors(noise: Noise, scratch: _Scratch, index: int, step: float, sch
 
 
 @called
-def _after_noise(machine: Machine, setup: Setup, scratch: _Scratch, index: int, step: float) -> None:
+def _after_noise(
+    machine: Machine, setup: Setup, scratch: _Scratch, index: int, step: float
+) -> None:
     state = scratch.stepper.state
     if anywhere(read(scratch.watch, crossing.MARGIN) > 0.0):
         _watch(machine, setup, scratch, index * step, step)
@@ -270,7 +293,7 @@ def _after_noise(machine: Machine, setup: Setup, scratch: _Scratch, index: int, 
             write(state, stage, read(state, stage) / total)
 
 
-@inlined
+@spliced
 def _watch(machine: Machine, setup: Setup, scratch: _Scratch, time: float, step: float) -> None:
     """Look for a touch of the level while the noise moved the state on from `before`."""
     watch, in_load, level = scratch.watch, setup.shape.groups[LOAD], setup.run.level
@@ -285,7 +308,7 @@ def _watch(machine: Machine, setup: Setup, scratch: _Scratch, time: float, step:
         crossing.watch_step(watch, above, then_above, spread, double(time), double(step))
 
 
-@inlined
+@spliced
 def _variance_of_log_load(machine: Machine, setup: Setup, stepper: Stepper, load: Lanes) -> Lanes:
     noise, in_load = setup.noise, setup.shape.groups[LOAD]
     variance, per_head = double(0.0), 1.0 / (load + FLUSH_BELOW)
@@ -304,7 +327,7 @@ def _variance_of_log_load(machine: Machine, setup: Setup, stepper: Stepper, load
     return variance
 
 
-@inlined
+@spliced
 def _check(machine: Machine, setup: Setup, scratch: _Scratch) -> None:
     stepper = scratch.stepper
     explicit.present(machine, stepper, read(stepper.control, TIME) + setup.calendar.origin)

@@ -75,7 +75,9 @@ def begin(
         shock = double(read(motions.shocks, index))
         write(registers, around.first + index, shock * around.sd[index])
     for switch in range(len(flips.due)):
-        share_on = around.leaving[switch, 0] / (around.leaving[switch, 0] + around.leaving[switch, 1])
+        share_on = around.leaving[switch, 0] / (
+            around.leaving[switch, 0] + around.leaving[switch, 1]
+        )
         for lane in range(WIDTH):
             stream = switch * WIDTH + lane
             flips.keys[stream] = stream_key(seed, path + lane, _SWITCHES + switch)
