@@ -32,6 +32,9 @@ def test_snippets_and_commands_run(page, command, tmp_path, monkeypatch):
     for language, code in blocks(page):
         if language == "python":
             exec(code, {})
+        elif language == "model":
+            (tmp_path / "sis.model").write_text(code, encoding="utf-8")
+            assert hivdash.thresholds(hivdash.scenario(hivdash.read_model("sis.model"))).r0
         elif language == "markdown":
             assert parse_lesson("example", code).questions
         else:

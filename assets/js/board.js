@@ -26,6 +26,7 @@ export class Board {
     const first = (listed ?? main).flatMap((key) => this.parameters.get(key) ?? []);
     const rest = listed ? [] : parameters.filter((each) => !first.includes(each));
     const titles = [...new Set(rest.map(({ group }) => group))];
+    this.wereOpen = all("details[open]", place).map(({ dataset }) => dataset.group);
     place.replaceChildren(
       ...first.map((each) => this.add(each)),
       ...titles.map((title) =>
@@ -50,12 +51,10 @@ export class Board {
   /** @param {string} title @param {Parameter[]} members */
   fold(title, members) {
     const summary = make("summary", {}, title, make("span", { className: "mark" }));
-    return make(
-      "details",
-      { className: "group" },
-      summary,
-      ...members.map((each) => this.add(each)),
-    );
+    const look = { className: "group", open: this.wereOpen.includes(title) };
+    const group = make("details", look, summary, ...members.map((each) => this.add(each)));
+    group.dataset.group = title;
+    return group;
   }
 
   /** @param {State} state */
@@ -73,13 +72,13 @@ export class Board {
    * @param {Partial<Refusal>} refusal
    * @returns {string[]} The message, if there is no box on show to put it beside.
    */
-  blame({ error, keys = [] }) {
+  blame({ error, keys = [], fault }) {
     const known = keys.filter((key) => this.controls.has(key));
     // A limit on the work names the horizon, though it was some other box that passed it.
     const isAboutValues =
       known.length > 1 || known.includes(this.lastUsed) || known[0] === "horizon";
     const atFault = isAboutValues && this.lastUsed ? this.lastUsed : known[0];
-    const text = error?.replace(QUOTE_OR_WORD, (word) => this.nameOf(word, keys));
+    const text = fault ? error : error?.replace(QUOTE_OR_WORD, (word) => this.nameOf(word, keys));
     const element = this.controls.get(atFault)?.element;
     const group = maybeAround("details", element ?? null);
     if (group) group.open = true;

@@ -1,13 +1,18 @@
 // The Share and Export dialogs.
 /** @import { Workbench } from "./workbench.js" */
+import { addressOf, fitsInLink } from "./address.js";
 import { make, message, one } from "./dom.js";
-import { saveFromServer } from "./downloads.js";
+import { MODEL_FILE, saveFromServer } from "./downloads.js";
 import { ask, setup } from "./server.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1\])$/;
 const LOOPBACK_WARNING =
   "This link works only on this computer. To let the room in, start hivdash with " +
   "--host 0.0.0.0, and open it by this computer's network address or set HIVDASH_PUBLIC_URL.";
+const TOO_LONG =
+  "This model is too long for a link. Share a file instead: the scenario holds the model with " +
+  "the sliders' values. Either opens on this page.";
+const BEHIND = "The text has a fault. This is the last version of it that ran.";
 /** In pixels. */
 const EMBED_SIZE = { width: "1100", height: "680" };
 
@@ -50,8 +55,27 @@ function copyable(label, value, { rows }) {
   return { trigger, parts: [field, make("div", { className: "onward" }, trigger, status)] };
 }
 
+/** A place for a refusal, and buttons that save a file or else fill it. @param {Workbench} bench */
+function savers(bench) {
+  const report = make("div");
+  /** @param {string | undefined} error */
+  const tell = (error) => report.replaceChildren(...(error ? [message(error)] : []));
+  /** @param {string} text @param {string} name */
+  const saver = (text, name) => button(text, async () => tell(await saveFromServer(bench, name)));
+  const ofModel = bench.setup.text ? [saver("Save model", MODEL_FILE)] : [];
+  return { report, tell, saver, buttons: [...ofModel, saver("Save scenario", "scenario.json")] };
+}
+
+/** @param {Workbench | null} bench */
+const cautions = (bench) => (bench?.own?.isFaulty ? [message(BEHIND, "warning")] : []);
+
 /** @param {Workbench | null} bench */
 export async function share(bench) {
+  if (bench && !fitsInLink(bench.goodQuery)) {
+    const { report, buttons } = savers(bench);
+    const files = make("div", { className: "onward" }, ...buttons);
+    return void open("Share", message(TOO_LONG, "warning"), ...cautions(bench), files, report);
+  }
   const page = location.pathname.slice(setup.base.length);
   const root = setup.publicUrl ?? location.origin + setup.base;
   const link = root + page + (bench ? `?${bench.goodQuery}` : "");
@@ -68,7 +92,7 @@ export async function share(bench) {
     make("summary", {}, "Embed in slides or a course page"),
     ...copyable("Copy embed code", frame.outerHTML, { rows: 3 }).parts,
   );
-  open("Share", ...warning, place, ...parts, more);
+  open("Share", ...warning, ...cautions(bench), place, ...parts, more);
   trigger.click();
   /** @type {Answer<{ svg: string }>} */
   const { svg, error } = await ask("api/qr", { method: "POST", body: link });
@@ -79,9 +103,7 @@ export async function share(bench) {
 
 /** @param {Workbench} bench */
 export async function exportDialog(bench) {
-  const report = make("div");
-  /** @param {string | undefined} error */
-  const tell = (error) => report.replaceChildren(...(error ? [message(error)] : []));
+  const { report, tell, saver, buttons } = savers(bench);
   const chooser = make("input", {
     type: "file",
     accept: ".json",
@@ -93,24 +115,24 @@ export async function exportDialog(bench) {
     if (!file) return;
     // One byte too many is all that the server needs to refuse a large file.
     const body = file.slice(0, bench.setup.mostFileBytes + 1);
-    /** @type {Answer<{ link: string }>} */
-    const { link, error } = await ask("api/open", { method: "POST", body });
+    /** @type {Answer<Opened>} */
+    const { page, query, error } = await ask("api/open", { method: "POST", body });
     chooser.value = "";
-    if (link) location.assign(link);
+    if (page) location.assign(addressOf(page, query));
     tell(error);
   });
   const files = make(
     "div",
     { className: "onward" },
-    button("Workbook (XLSX)", async () => tell(await saveFromServer(bench, "run.xlsx"))),
-    button("Save scenario", async () => tell(await saveFromServer(bench, "scenario.json"))),
+    saver("Workbook (XLSX)", "run.xlsx"),
+    ...buttons,
     button("Open scenario…", () => chooser.click()),
     chooser,
   );
   const hint = make("p", { className: "caption" }, "Each panel's ↓ saves it as SVG, PNG or CSV.");
-  const dialog = open("Export", files, report, hint);
+  const dialog = open("Export", ...cautions(bench), files, report, hint);
   /** @type {Answer<{ python: string, command: string }>} */
-  const { python, command, error } = await ask(`api/${bench.setup.model}/code?${bench.goodQuery}`);
+  const { python, command, error } = await ask(...bench.about("code"));
   if (error !== undefined) return tell(error);
   one(".stack", dialog).append(
     ...copyable("Copy as Python", python, { rows: 8 }).parts,

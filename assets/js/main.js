@@ -1,10 +1,11 @@
 // Brings to life whatever Dash puts on the page.
+import { addressOf } from "./address.js";
 import { exportDialog, share } from "./dialogs.js";
 import { all, around, dataOf, maybe, maybeAround, onAction, required } from "./dom.js";
 import { download } from "./downloads.js";
 import { drawStored, redrawAll } from "./plots.js";
 import { adoptFit } from "./fit.js";
-import { repeatDashRequests, watchConnection } from "./server.js";
+import { ask, repeatDashRequests, watchConnection } from "./server.js";
 import { fitLesson, watchLesson } from "./lesson.js";
 import { isSwitchedOn, showMode, watchPresent } from "./present.js";
 import { letPlotsScroll } from "./touch.js";
@@ -33,7 +34,10 @@ function adopt() {
  */
 const isOurs = ({ type, target }) =>
   type === "childList" &&
-  maybeAround("figure, .verdict, [data-controls], .caption, .sampling, .comparison", target);
+  maybeAround(
+    "figure, .verdict, [data-controls], .caption, .sampling, .comparison, .editor",
+    target,
+  );
 
 new MutationObserver((changes) => {
   if (!changes.every(isOurs)) adopt();
@@ -62,6 +66,13 @@ onAction("theme", () => {
 
 onAction("share", () => share(bench));
 onAction("export", () => exportDialog(required(bench, "workbench")));
+onAction("edit", async () => {
+  const page = required(bench, "workbench");
+  /** @type {Answer<Opened>} */
+  const opened = await ask(...page.about("edit"));
+  if (opened.page) location.assign(addressOf(opened.page, opened.query));
+  else page.tell([String(opened.error)]);
+});
 onAction("download", (button) => {
   around("details", button).open = false;
   download(around(".panel", button), dataOf(button, "format"), bench);

@@ -203,7 +203,7 @@ export class MapPanel {
       const query = this.bench.goodQuery;
       if (this.layer.next === jobLayer) return this.sampleFinest({ model, query });
       /** @type {Answer<MapLayer | Later> | null} */
-      const answer = await attempt(`api/${model}/map/${this.layer.next}?${query}`);
+      const answer = await attempt(...this.bench.about(`map/${this.layer.next}`));
       if (turn !== this.turn) return;
       if (answer?.error) return this.say("not sampled", answer.error);
       if (answer?.key === this.key) this.replace(answer);

@@ -35,9 +35,8 @@ export class Player {
   async start() {
     const { signal } = (this.playing = new AbortController());
     this.button.textContent = "Stop";
-    const { setup, goodQuery } = this.bench;
     /** @type {Answer<Sweep>} */
-    const sweep = await ask(`api/${setup.model}/play?${goodQuery}`, { signal });
+    const sweep = await ask(...this.bench.about("play", { signal }));
     if (sweep.error === undefined) return this.run(sweep, signal);
     this.yieldToVisitor();
     this.bench.tell([sweep.error]);

@@ -55,9 +55,11 @@ export class State {
     this.params.set("preset", name);
   }
 
-  /** The preset and the changed values, without the view. */
+  /** The text, the preset and the changed values, without the view. */
   scenario() {
-    const kept = [...this.params].filter(([key]) => key === "preset" || key in this.preset);
+    const kept = [...this.params].filter(
+      ([key]) => ["preset", "text-z"].includes(key) || Object.hasOwn(this.preset, key),
+    );
     return new URLSearchParams(kept);
   }
 }

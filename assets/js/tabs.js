@@ -102,7 +102,7 @@ export class Tabs {
       setStore(`${open}-request`, { model, query });
     }
     /** @type {Answer<{ content: unknown }>} */
-    const { content, error } = await ask(`api/${model}/tab?${query}`, { signal });
+    const { content, error } = await ask(...this.bench.about("tab", { signal }, query));
     one(".tab-refusal", this.panel).replaceChildren(...(error ? [message(error)] : []));
     // After a refusal, the same tab's last figures stay. Another tab's would mislead.
     if (content || this.panel.classList.contains("waiting")) {

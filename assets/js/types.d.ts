@@ -8,6 +8,8 @@ interface SiteSetup {
   publicUrl: string | null;
   /** The version of the code that served the page. */
   build: string;
+  /** Characters in the longest query that an address may hold. */
+  mostQuery: number;
   /** For each colour of the light theme, its counterpart. */
   dark: Record<string, string>;
 }
@@ -15,6 +17,9 @@ interface SiteSetup {
 /** Of one workbench. From `workbench`, in the attribute data-workbench. */
 interface Setup {
   model: string;
+  /** Empty unless the model was typed. */
+  text: string;
+  title: string;
   /** A model's own page, a step of a lesson, or the home page. */
   kind: "full" | "lesson" | "opening";
   query: string;
@@ -37,6 +42,20 @@ interface Setup {
   mostFileBytes: number;
   /** The panels whose CSV comes from the server, and not from the figure as drawn. */
   csvPanels: string[];
+}
+
+/** From `editor`, in the attribute data-editor. */
+interface EditorSetup {
+  examples: { title: string; text: string }[];
+  /** The text of the link, if it has a fault. */
+  draft: string | null;
+  mostFileBytes: number;
+}
+
+/** Where a scenario is to be seen. From `_where`. */
+interface Opened {
+  page: string;
+  query: string;
 }
 
 /** From `for_script`. */
@@ -77,6 +96,8 @@ interface Frame {
   comparison: string[][];
   pinNames: string[];
   origin: Origin;
+  /** What was worked out from a typed model. */
+  understood: [heading: string, answer: string][];
 }
 
 /** What an exported picture says of itself. From `_origin`. */
@@ -131,6 +152,14 @@ interface JobStatus<Result> {
 interface Refusal {
   error: string;
   keys?: string[];
+  fault?: Fault;
+}
+
+/** In a model's text. Lines count from 1, and columns from 0. From `_place_in_text`. */
+interface Fault {
+  line: number;
+  problem: string;
+  span: [start: number, end: number] | null;
 }
 
 /** What was asked for, or else a refusal. `error` tells which. */

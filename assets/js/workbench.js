@@ -1,14 +1,15 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
+import { about, addressOf, searchFor } from "./address.js";
 import { Board } from "./board.js";
 import { all, around, dataOf, maybe, message, onAction, one, painted, required } from "./dom.js";
 import { Feed } from "./feed.js";
 import { MapPanel, NO_MAP } from "./map.js";
+import { OwnModel } from "./own.js";
 import { Painter } from "./painter.js";
 import { Pins } from "./pins.js";
 import { Player } from "./play.js";
 import { announce, draw, figureOf, plotIn, sketch } from "./plots.js";
-import { withMode } from "./present.js";
-import { attempt, setup } from "./server.js";
+import { attempt } from "./server.js";
 import { State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
@@ -70,21 +71,51 @@ export class Workbench {
     this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
     /** @type {Feed<Wish, Answer<Frame>>} */
     this.feed = new Feed(
-      (wish, signal) => attempt(this.pathOf(wish), { signal }),
+      (wish, signal) => attempt(...this.about(this.pathOf(wish), { signal }, wish.query)),
       (frame, wish) => this.receive(frame, wish),
     );
     this.map = this.part("[data-panel=map]", MapPanel);
     this.tabs = this.part(".tab-panel", Tabs);
     this.pins = this.part(".pins", Pins);
     this.player = this.part("[data-action=play]", Player);
-    this.board = new Board(one("[data-controls]", root), this.setup, (values, held) =>
-      this.change(values, held),
-    );
+    this.board = this.newBoard();
+    this.own = this.setup.text ? new OwnModel(this) : null;
     this.listen();
     this.tell(this.problems);
     // A faulty link stays in the address bar, to be read or mended, until something is changed.
-    if (this.setup.kind === "full" && !this.problems.length) this.historyCall = "replaceState";
+    const isSound = !this.problems.length && !this.own?.edit;
+    if (this.setup.kind === "full" && isSound) this.historyCall = "replaceState";
     this.refresh(false);
+    if (this.own?.edit) this.own.reshape();
+  }
+
+  newBoard() {
+    const place = one("[data-controls]", this.root);
+    return new Board(place, this.setup, (values, held) => this.change(values, held));
+  }
+
+  /** For a typed model that has changed. Only what differs is built again. @param {Setup} setup */
+  adopt(setup) {
+    const before = this.setup;
+    /** @param {(keyof Setup)[]} parts */
+    const differs = (...parts) =>
+      parts.some((part) => JSON.stringify(setup[part]) !== JSON.stringify(before[part]));
+    // Back to a step's first entry still means the query that the page opened on.
+    this.setup = { ...setup, kind: before.kind, query: before.query };
+    this.state = new State(setup.query, setup.presets);
+    if (differs("parameters", "main")) this.board = this.newBoard();
+    if (differs("parameters", "quantities")) this.map?.listChoices();
+    if (differs("tabs")) this.tabs?.listTabs();
+    if (differs("title")) this.unzoom();
+  }
+
+  /**
+   * The arguments with which to ask the server about this page, by default as it last accepted it.
+   * @param {string} path
+   * @param {import("./server.js").Options} options
+   */
+  about(path, options = {}, query = this.goodQuery) {
+    return about(`api/${this.setup.model}/${path}`, query, options);
   }
 
   /**
@@ -140,6 +171,7 @@ export class Workbench {
     this.historyCall = null;
     this.unzoom();
     this.player?.yieldToVisitor();
+    this.own?.followHistory();
     this.refresh(false);
   }
 
@@ -168,17 +200,24 @@ export class Workbench {
    * @param {Record<string, string | number | null>} values
    */
   change(values, held = false) {
-    this.player?.yieldToVisitor();
+    this.beginChange(!this.held);
     for (const [key, value] of Object.entries(values)) {
       this.state.set(key, value === this.setup.defaults[key] ? null : value);
     }
-    this.problems = [];
-    if (!this.held && this.setup.kind !== "opening") this.historyCall = "pushState";
+    if (this.own) this.own.isTyping = false;
     this.refresh(held);
+  }
+
+  /** @param {boolean} isNewEntry In the browser's history. */
+  beginChange(isNewEntry) {
+    this.player?.yieldToVisitor();
+    this.problems = [];
+    if (isNewEntry && this.setup.kind !== "opening") this.historyCall = "pushState";
   }
 
   /** @param {boolean} held */
   refresh(held) {
+    if (this.own?.isOutdated) return void this.own.reshape();
     if (held && !this.held && this.map?.layer) this.map.startDrag();
     this.held = held;
     this.isFinal = false;
@@ -219,9 +258,9 @@ export class Workbench {
   }
 
   /** @param {Wish} wish */
-  pathOf({ query, draft }) {
+  pathOf({ draft }) {
     const knownMap = this.map?.known(draft) ?? NO_MAP;
-    return `api/${this.setup.model}/${draft ? "draft" : "final"}/${knownMap}?${query}`;
+    return `${draft ? "draft" : "final"}/${knownMap}`;
   }
 
   /** @param {Answer<Frame>} frame @param {Wish} wish */
@@ -230,7 +269,7 @@ export class Workbench {
     clearTimeout(this.staleTimer);
     this.staleTimer = undefined;
     this.root.classList.toggle("stale", this.refused);
-    const errors = [...this.problems, ...this.board.blame(frame)];
+    const errors = [...this.problems, ...this.board.blame(this.own?.receive(frame) ? {} : frame)];
     if (frame.error !== undefined) {
       this.tell(errors);
       this.painter.finishSketches();
@@ -257,10 +296,10 @@ export class Workbench {
   remember(query) {
     this.goodQuery = query;
     const fullPage = maybe("a[data-full-page]", this.root);
-    if (fullPage) fullPage.href = `${setup.base}${this.setup.model}?${query}`;
+    if (fullPage) fullPage.href = addressOf(this.setup.model, query);
     if (!this.historyCall || history.state === query) return;
     try {
-      history[this.historyCall](query, "", withMode(query));
+      history[this.historyCall](query, "", searchFor(query));
       this.historyCall = "replaceState";
     } catch {
       // Safari limits how often the address may change; the next frame tries again.
@@ -269,7 +308,8 @@ export class Workbench {
 
   /** Once the last frame is drawn, the open tab may follow. */
   settle() {
-    if (!this.isFinal || this.painter.running || this.root.dataset.settled === "true") return;
+    const isAtRest = this.isFinal && !this.painter.running && !this.own?.isBusy;
+    if (!isAtRest || this.root.dataset.settled === "true") return;
     this.root.dataset.settled = "true";
     // While a box holds a bad value, the tab that is open now shows the last good scenario.
     const good = new State(this.goodQuery, this.setup.presets);

@@ -1,7 +1,7 @@
 """A checked text as an ordinary `Model`."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from hivdash.algebra.evaluation import Formulas
@@ -25,7 +25,7 @@ COUNTING = Parameter(
     "Counting",
     group=Group.SIMULATION,
     choices=("continuous", "whole"),
-    help="continuous follows amounts; whole makes each flow a chance event among whole people.",
+    help="Among whole people, each flow is a chance event, and an infection can end by luck.",
 )
 _SCHEME = replace(
     common.SCHEME,
@@ -33,7 +33,7 @@ _SCHEME = replace(
     help="auto stays positive and takes long steps; euler is the plain scheme of most papers.",
 )
 _DEFAULTS = {"horizon": 100.0, "extinction_level": 1.0}
-_MOST_MAIN, _MOST_QUOTED = 5, 4
+_MOST_MAIN, _MOST_QUOTED, _MOST_SYMBOL = 5, 4, 4
 
 
 @functools.lru_cache(maxsize=16)
@@ -94,7 +94,7 @@ def declare(text: str, counting: str | None) -> Model:
             growth_bounds=has_rate,
             verdict=bool(network.infected),
         ),
-        main=main,
+        main=[COUNTING.key, *main],
         text=text,
         notes=tuple(_notes(linked)),
     )
@@ -138,10 +138,17 @@ def _stages(linked: Linked) -> list[Stage]:
         (a, b) for flow in network.flows for a in flow.sources or flow.takes for b in flow.targets
     ]
     place = places.lay_out(network.stages, arrows)
-    return [
-        Stage(key, printing.symbol_of(name), name, place[key])
-        for name, key in linked.names.stage_keys.items()
-    ]
+    keys = linked.names.stage_keys
+    return [Stage(key, _short(name, keys), name, place[key]) for name, key in keys.items()]
+
+
+def _short(name: str, stages: Collection[str]) -> str:
+    """To fit a circle of the diagram: as much of a long name as tells it from the others."""
+    symbol = printing.symbol_of(name)
+    if len(symbol) <= _MOST_SYMBOL:
+        return symbol
+    heads = (name[:length] for length in range(_MOST_SYMBOL - 1, len(name)))
+    return next((h for h in heads if sum(each.startswith(h) for each in stages) == 1), name)
 
 
 def _load_label(linked: Linked) -> str:
@@ -168,20 +175,16 @@ def _first_keys(
     scale = ["noise_scale"] * is_noisy
     rates = [key for key in among(Group.TRANSMISSION, Group.RATES) if key in linked.network.read]
     spare = [*among(Group.START), "noise_scale", "horizon"]
-    x = [*rates, *spare][0]
     others = [key for key in among(Group.RATES) if key in rates]
-    y = next(
-        key
-        for key in (*noises, *scale, *filter(rates.__contains__, chosen), *others, *rates, *spare)
-        if key != x
-    )
+    given = [key for key in (*noises, *chosen) if key in chosen and key not in _DEFAULTS]
+    x = [*filter(chosen.__contains__, rates), *rates, *spare][0]
+    y = next(key for key in (*given, *noises, *scale, *others, *rates, *spare) if key != x)
     main = dict.fromkeys([*scale, *(chosen or [*noises[:1], x, y, *rates])])
     return (x, y), list(main)[: len(chosen) + 1 if chosen else _MOST_MAIN]
 
 
 def _notes(linked: Linked) -> Iterator[str]:
-    """A value that looks like a setting, but that nothing reads, would otherwise fool its
-    author."""
+    """A value that looks like a setting, and that nothing reads, could fool its author."""
     outline = linked.outline
     formulas = [
         *(flow.rate for flow in linked.flows),

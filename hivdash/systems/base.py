@@ -159,6 +159,18 @@ class Arrow(NamedTuple):
     label: str
 
 
+class Derivation(NamedTuple):
+    """What a system that was not declared by hand has worked out about itself."""
+
+    #: Each flow that counts as an infection, in words.
+    infections: list[str]
+    transmitting: list[str]
+    #: None if the uninfected never settle.
+    disease_free: Mapping[str, float] | None
+    #: Some rate reads the time, so that the thresholds refer to the far future.
+    is_far_off: bool
+
+
 class System(ABC):
     """Closed forms accept arrays for any of the numbers; the rest needs a single scenario."""
 
@@ -202,6 +214,9 @@ class System(ABC):
 
     def why_r0_is_undefined(self) -> str:
         return "some infectious stage is never left"
+
+    def derivation(self) -> Derivation | None:
+        return None
 
     def warnings(self) -> Iterator[str]:
         """What a user must know about the thresholds."""

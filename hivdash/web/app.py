@@ -15,8 +15,8 @@ from hivdash import papers
 from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError
 from hivdash.models import all_models
-from hivdash.scenarios import scenario
-from hivdash.web.pages import audit, home, lessons, model
+from hivdash.scenarios import links, scenario
+from hivdash.web.pages import audit, home, lessons, model, own
 from hivdash.web.server import assets, http
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.jobs import routes as job_routes
@@ -92,7 +92,7 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
     app.renderer = ""  # assets/js/main.js starts it, once it can repeat a request that fails.
     app.layout = dash.page_container
     of_papers = [*papers.modules_called("tabs"), *papers.modules_called("page")]
-    for module in (home, model, audit, lessons, *of_papers):
+    for module in (home, model, own, audit, lessons, *of_papers):
         if hasattr(module, "register"):
             module.register(app)
     site.register_missing()
@@ -115,6 +115,7 @@ def _index(settings: Settings) -> str:
         "base": settings.base_path,
         "publicUrl": settings.public_url,
         "build": assets.build(),
+        "mostQuery": links.MOST_QUERY,
         "dark": DARK,
     }
     fields = {

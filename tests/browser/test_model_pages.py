@@ -70,7 +70,7 @@ def test_a_page_has_every_control_fits_the_screen_and_follows_a_drag(visitor, mo
 def test_every_tab_opens(visitor, model):
     visitor.open(f"/{model}?paths=128")
     seen = set()
-    for tab in tabs_of(model):
+    for tab in tabs_of(all_models()[model]):
         visitor.click(f'[data-tab="{tab}"]')
         assert f"tab={tab}" in visitor.driver.current_url and not visitor.alerts()
         text = visitor.text("#tab")

@@ -52,7 +52,7 @@ def paths_for(case):
         f"{api}/final/new?",
         f"{api}/draft/none?measure=prevalence&bands=mean&axis=linear&time=fit&pin=name%3DA&",
         *(f"{api}/map/1?quantity={quantity}&" for quantity in map_quantities(case)),
-        *(f"{api}/tab?tab={tab}&" for tab in tabs_of(case.model)),
+        *(f"{api}/tab?tab={tab}&" for tab in tabs_of(case.spec)),
         *(f"{api}/export/{panel}.csv?" for panel in CSV_PANELS),
         f"{api}/export/run.xlsx?",
         f"{api}/export/scenario.json?",

@@ -36,7 +36,7 @@ def test_every_tab_copes_with_presets_edge_cases_and_random_sliders(model):
             default.replace(denominator="fixed", calculus="stratonovich"),
         ]
     for case in cases:
-        for tab in tabs.tabs_of(model):
+        for tab in tabs.tabs_of(all_models()[model]):
             text, figures = contents(tabs.show(PageState(case.replace(paths=32), {"tab": tab})))
             assert text and not re.search(r"\b(nan|inf|None)\b", text), (case, tab)
             for figure in figures if case is default else ():

@@ -6,7 +6,7 @@ import numpy as np
 
 from hivdash.algebra.nodes import TIME
 from hivdash.engine.kernels.network.implicit import EXPLODED
-from hivdash.systems.network import equations, fate, linear
+from hivdash.systems.network import equations, fate, faults, linear
 from hivdash.systems.network.invasion import Invasion
 from hivdash.systems.network.noise import Noise
 from hivdash.systems.network.structure import Network
@@ -97,10 +97,15 @@ def _share(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
-def about_thresholds(invasion: Invasion) -> Iterator[str]:
+def about_thresholds(invasion: Invasion, starts: Mapping[str, float]) -> Iterator[str]:
     network = invasion.network
     if not network.infections:
         yield "No flow counts as an infection: none adds to an infected stage from outside them."
+    rates = faults.rate_formulas(network)({**invasion.values, **starts, TIME.name: 0.0})
+    for line in sorted(
+        {flow.line for flow, rate in zip(network.flows, rates, strict=True) if rate < 0}
+    ):
+        yield f"Line {line}: a rate is negative at the start, so its flow runs backward."
     for flow, brings in fate.imports(invasion):
         if brings:
             yield (

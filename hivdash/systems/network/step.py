@@ -21,9 +21,9 @@ _RATE_PER_STEP, _VARIANCE_PER_STEP, _RATE_VARIANCE_PER_STEP = 0.55, 0.25, 0.1
 REVERSION_PER_STEP = 0.25
 #: The error allowed in ln(load): this much, plus a share of its standard deviation.
 _LOG_ERROR, _SHARE_OF_SPREAD = 0.01, 0.002
-#: Noise of variance v that strikes stages unequally biases the growth rate by this times
-#: v·(fastest + v)²·step² at most.
-_BIAS = 0.002
+#: Noise of variance v that strikes stages unequally biases the growth rate by about this times
+#: v²·(fastest + v)·step²: on counts, and on rates.
+_BIAS, _RATE_BIAS = 0.012, 0.002
 #: The drift's own steps are stable up to this over its fastest rate.
 _STABLE = 2.0
 
@@ -74,7 +74,8 @@ def pace(noise: Noise, values: Mapping[str, Cells], horizon: float) -> Pace:
     fastest = float(speeds[is_struck].max(initial=0.0))
     own = float((unequal + on_rates).max())
     allowed = _LOG_ERROR + _SHARE_OF_SPREAD * math.sqrt((shared + own) * horizon)
-    for_bias = math.sqrt(_BIAS * own * horizon / allowed) * math.sqrt(own * (fastest + own))
+    bias = float((_BIAS * unequal + _RATE_BIAS * on_rates).max()) * own * (fastest + own)
+    for_bias = math.sqrt(bias * horizon / allowed)
     noise_steps = max(
         fastest / _RATE_PER_STEP,
         (shared + unequal.max()) / _VARIANCE_PER_STEP,

@@ -10,8 +10,9 @@ from hivdash.algebra.evaluation import Formulas
 from hivdash.algebra.nodes import TIME
 from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels import jumps
+from hivdash.engine.kernels.network.implicit import FADED
 from hivdash.engine.run import INTERVALS
-from hivdash.systems.base import Arrow, Bounds, Fate, Growth, Plan, Sampling, System
+from hivdash.systems.base import Arrow, Bounds, Derivation, Fate, Growth, Plan, Sampling, System
 from hivdash.systems.network import cautions, disease_free, fate, faults, growth, plans
 from hivdash.systems.network.equations import DRAIN_SPEED
 from hivdash.systems.network.invasion import Invasion
@@ -20,6 +21,8 @@ from hivdash.systems.network.plans import Course
 from hivdash.systems.network.structure import SCALE, Network, per_network
 
 _MOST_MARKED_JUMPS = 400
+#: A share of the start that stands for 0 in a state that was settled numerically.
+_NOBODY = 1e-13
 
 
 @per_network
@@ -88,10 +91,29 @@ class NetworkSystem(System):
     def growth(self, seed: int, effort: float = 1.0) -> Growth:
         return growth.growth(self.invasion, seed, effort)
 
+    def derivation(self) -> Derivation | None:
+        network = self.network
+        if not network.infected:
+            return None
+        with np.errstate(all="ignore"):
+            found, transmits = self.invasion.disease_free, self.invasion.transmits
+        crowd = sum(self.starts.values())
+        state = {s: float(n if n > _NOBODY * crowd else 0.0) for s, n in found.state.items()}
+        is_known = found.is_at_rest or found.ending == FADED
+        return Derivation(
+            [
+                f"{' + '.join(flow.takes)} → {' + '.join(flow.gives)} (line {flow.line})".lstrip()
+                for flow in network.infections
+            ],
+            list(itertools.compress(self.invasion.linear.stages, transmits)),
+            state if is_known else None,
+            TIME.name in network.read,
+        )
+
     def warnings(self) -> Iterator[str]:
         yield from cautions.about_noise(self.noise, self.is_whole)
         if self.network.infected:
-            yield from cautions.about_thresholds(self.invasion)
+            yield from cautions.about_thresholds(self.invasion, self.starts)
 
     def course(self, times: Floats) -> Course:
         """The last one is kept: a simulation asks for it to choose its step, and to show it."""
@@ -126,7 +148,8 @@ class NetworkSystem(System):
             times = jumps.jump_times(
                 sampling.seed, path, channel, float(each.rate), sampling.horizon, _MOST_MARKED_JUMPS
             )
-            name = ", ".join(each.stages)
+            is_one = len(each.stages) == 1
+            name = each.stages[0] if is_one else f"line {self.network.shocks[channel].line}"
             found[name] = np.sort(np.append(found.get(name, []), times))
         return found
 

@@ -1,17 +1,27 @@
 """One lesson's text to its parts."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from hivdash import papers
 from hivdash.errors import InputError, quoted
+from hivdash.language import gallery, parse_model
 from hivdash.scenarios import links, parameter_named
+from hivdash.schema.model import OWN, Model
 from hivdash.web.lessons.numbers import check_placeholders
 from hivdash.web.workbench.addresses import page_state
 from hivdash.web.workbench.state import PANELS, PageState
 
 _PARTS = ("predict", "try", "explain")
 _SETTING = re.compile(r"^[ \t]*(page|sliders|panels)[ \t]*:(.*)$", re.IGNORECASE | re.MULTILINE)
+#: A setting only in a step on the page for typed models. Elsewhere such a line is prose.
+MODEL_LINE = re.compile(r"^[ \t]*model[ \t]*:(.*)$", re.IGNORECASE | re.MULTILINE)
+#: Among a step's sliders, this stands for the editor.
+EDITOR = "text"
+
+#: Gives the model that a step names.
+FindModel = Callable[[str], Model]
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,7 @@ def _sections(text: str, marks: str) -> tuple[str, list[tuple[str, str]]]:
     return opening.strip(), [(heading.strip(), body.strip()) for heading, body in pairs]
 
 
-def parse_lesson(slug: str, text: str) -> Lesson:
+def parse_lesson(slug: str, text: str, find_model: FindModel | None = None) -> Lesson:
     opening, sections = _sections(text, "##")
     titles = _sections(opening, "#")[1]
     if len(titles) != 1:
@@ -58,7 +68,7 @@ def parse_lesson(slug: str, text: str) -> Lesson:
                 check_placeholders(body, None)
                 goals = body
             elif re.fullmatch(r"step\s*\d*", kind, re.IGNORECASE):
-                steps.append(_step(title, body))
+                steps.append(_step(title, body, find_model or example))
             elif kind.casefold() == "question" and steps:
                 check_placeholders(title + body, steps[-1].page)
                 questions.append((title, body))
@@ -71,7 +81,17 @@ def parse_lesson(slug: str, text: str) -> Lesson:
     return Lesson(slug, titles[0][0], goals, tuple(steps), tuple(questions))
 
 
-def _step(title: str, body: str) -> Step:
+def example(name: str) -> Model:
+    if name not in gallery.examples():
+        examples = ", ".join(gallery.examples())
+        raise InputError(
+            f"model is {quoted(name)}, but must be a file in the lesson's folder, or one of: "
+            f"{examples}."
+        )
+    return parse_model(gallery.examples()[name].text)
+
+
+def _step(title: str, body: str, find_model: FindModel) -> Step:
     opening, sections = _sections(body, "###")
     parts = {heading.casefold(): text for heading, text in sections}
     if sorted(heading.casefold() for heading, _ in sections) != sorted(_PARTS):
@@ -85,11 +105,15 @@ def _step(title: str, body: str) -> Step:
         return tuple(dict.fromkeys(word for word in words if word != "none"))
 
     name, query = links.page_and_query(settings["page"])
-    page = None if name in papers.gathered("page", "LESSON_PAGES") else page_state(name, query)
+    model: str | Model = name
+    if name == OWN and (named := MODEL_LINE.search(opening)):
+        model, opening = find_model(named[1].strip()), MODEL_LINE.sub("", opening, 1)
+    page = None if name in papers.gathered("page", "LESSON_PAGES") else page_state(model, query)
     sliders, panels = listed("sliders", "noise_scale"), listed("panels", "paths extinction")
     for key in sliders if page else ():
         assert page is not None
-        parameter_named(page.case.spec, key)
+        if not (key == EDITOR and page.case.text):
+            parameter_named(page.case.spec, key)
     if unknown := set(panels) - set(PANELS):
         raise InputError(f"panels has {quoted(min(unknown))}, but may have: {', '.join(PANELS)}.")
     check_placeholders(body, page)

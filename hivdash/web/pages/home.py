@@ -72,6 +72,8 @@ def layout(_address: site.Address) -> Component:
         "New to this? Take the ",
         html.A("short lessons", href=services.href("/lessons")),
         ". Or ",
+        html.A("type your own model", href=services.href("/own")),
+        ", ",
         html.A("fit real data", href=services.href("/fit")),
         ", and see ",
         html.A("what in the papers reproduces", href=services.href("/audit")),

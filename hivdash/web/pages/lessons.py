@@ -7,11 +7,11 @@ from dash import Dash, html
 from hivdash import papers
 from hivdash.web.lessons import library, markdown
 from hivdash.web.lessons.numbers import fill_in
-from hivdash.web.lessons.parser import Lesson, Step
+from hivdash.web.lessons.parser import EDITOR, Lesson, Step
 from hivdash.web.server import services
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import Component, alert, attributes, rich
-from hivdash.web.workbench import addresses, site
+from hivdash.web.workbench import addresses, editing, site
 from hivdash.web.workbench import layout as workbench
 
 
@@ -141,6 +141,7 @@ def _sidebar(lesson: Lesson, index: int, steps: Component, onward: list[Componen
         html.Div(_markdown(f"**Try it.** {step.attempt}", step), className="before-explaining"),
     ]
     sliders = [controls.some_controls(step.sliders), workbench.pin_list()] if step.page else []
+    editor = [editing.editor(with_examples=False)] if EDITOR in step.sliders and step.page else []
     full_page = html.A(
         "Full page", href=services.href(step.address), **attributes(data_full_page="")
     )
@@ -151,6 +152,7 @@ def _sidebar(lesson: Lesson, index: int, steps: Component, onward: list[Componen
             className="lesson-body stack",
             **attributes(role="region", tabIndex=0, aria_label="The step"),
         ),
+        *editor,
         html.Div(sliders, className="lesson-controls stack"),
         _reveal("Explain", _markdown(step.explain, step)),
         html.Div([*onward, *pin, full_page], className="onward"),
@@ -169,7 +171,7 @@ def _step(
             className="fit lesson",
         )
 
-    page, problems = addresses.read_link(step.page.case.model, query, base=step.page.query())
+    page, problems = addresses.read_link(step.page.case.spec, query, base=step.page.query())
     content = [
         workbench.verdict_panel(),
         workbench.messages(),

@@ -9,30 +9,26 @@ from hivdash.web.workbench import addresses, site
 from hivdash.web.workbench import layout as workbench
 
 _HEAD_COUNTS = "This noise multiplies head counts: it adds and removes people, with HIV or not. "
-_NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
+_EDIT_HINT = "Open these equations and values as text that you can change"
 
 
 def layout(address: site.Address) -> Component:
-    page, problems = addresses.read_link(address.section, address.query)
+    page, problems = addresses.read_link(all_models()[address.section], address.query)
     spec = page.case.spec
     presets = {key: preset.title for key, preset in spec.presets.items()}
     chooser = [
         select(presets, "Preset", data_key="preset"),
         button("↺", "reset", "Reset to the preset"),
     ]
-    actions = [
-        controls.play_button(),
-        button("New draw", "draw", "Draw new random numbers"),
-        workbench.pin_button(),
-    ]
     on_head_counts = not (spec.counts_whole_people or spec.is_share)
     sidebar = workbench.sidebar(
         html.H1(spec.title),
         html.Div(chooser, className="chooser"),
-        html.Div(actions, className="chooser"),
+        workbench.actions(),
         workbench.pin_list(),
         controls.all_controls(),
-        html.P(_HEAD_COUNTS * on_head_counts + _NO_ADVICE, className="caption group"),
+        html.Div(button("Edit this model", "edit", _EDIT_HINT), className="group"),
+        html.P(_HEAD_COUNTS * on_head_counts + workbench.NO_ADVICE, className="caption group"),
     )
     return workbench.workbench(page, [sidebar, workbench.full_content(page)], "full", problems)
 

@@ -15,7 +15,7 @@ from flask import Flask, Request, Response, g, jsonify, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from hivdash.engine import budget
-from hivdash.errors import InputError
+from hivdash.errors import InputError, TextError
 from hivdash.web.server import assets
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.logs import log, log_failure
@@ -65,9 +65,15 @@ def answering_slips(route: Callable[..., Response]) -> Callable[..., Response]:
         try:
             return route(**arguments)
         except InputError as error:
-            return jsonify(error=str(error), keys=error.keys)
+            return jsonify(error=str(error), keys=error.keys, **_place_in_text(error))
 
     return answer
+
+
+def _place_in_text(error: InputError) -> dict[str, Any]:
+    if not isinstance(error, TextError):
+        return {}
+    return {"fault": {"line": error.line, "problem": error.problem, "span": error.span}}
 
 
 def _on_a_budget(app: Callable[..., Iterable[bytes]], settings: Settings) -> Any:

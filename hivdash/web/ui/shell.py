@@ -7,7 +7,13 @@ from hivdash.scenarios import links, scenario
 from hivdash.schema.model import Model
 from hivdash.web.ui.components import Component, attributes, button
 
-_OTHER_PAGES = {"fit": "Fit", "audit": "Audit", "lessons": "Lessons", "glossary": "Glossary"}
+_OTHER_PAGES = {
+    "own": "Own model",
+    "fit": "Fit",
+    "audit": "Audit",
+    "lessons": "Lessons",
+    "glossary": "Glossary",
+}
 
 
 def shell(content: Component, section: str, base_path: str, *, live: bool) -> list[Component]:

@@ -10,6 +10,7 @@ from hivdash.schema.parameter import Parameter, Value
 #: What follows an underscore in a symbol such as β_a or T_HIV. Keys like noise_scale never match.
 SUBSCRIPT = re.compile(r"(?<![A-Za-z_]\w)(?<=[^\W\d_])_([^\W_]{1,3})\b")
 _CHOICE_NAMES = {"ito": "Itô", "stratonovich": "Stratonovich"}
+_CHOICE_NAMES |= {"continuous": "continuous amounts", "whole": "whole people"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -44,13 +45,20 @@ def percent(share: float) -> str:
     return f"{share:.0%}" if 0.1 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
 
 
+def clock(model: Model) -> tuple[str, float]:
+    """The unit in which times are shown, and how many of the model's own make one.
+
+    The papers' models all show years, so that they can be compared.
+    """
+    return (model.time_unit, 1.0) if model.text else ("year", model.units_per_year)
+
+
 def duration(model: Model, time: float) -> str:
-    count = time / model.units_per_year
-    return (
-        "more than a million years"
-        if count > 1e6
-        else f"{short(count, 3)} year{'' if short(count, 3) == '1' else 's'}"
-    )
+    unit, length = clock(model)
+    count = short(time / length, 3)
+    if time / length > 1e6:
+        return f"more than a million {unit}s"
+    return f"{count} {unit}{'' if count == '1' else 's'}"
 
 
 def label(parameter: Parameter) -> str:

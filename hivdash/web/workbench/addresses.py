@@ -2,6 +2,7 @@
 
 from hivdash.errors import InputError
 from hivdash.scenarios import links
+from hivdash.schema.model import Model
 from hivdash.web.server import services
 from hivdash.web.workbench import tabs
 from hivdash.web.workbench.state import PageState
@@ -10,29 +11,33 @@ from hivdash.web.workbench.state import PageState
 _MOST_PROBLEMS = 5
 
 
-def page_state(model: str, query: str) -> PageState:
-    return _state_of(model, links.split(query))
+def page_state(model: str | Model, query: str) -> PageState:
+    return state_of(model, links.split(query, model if isinstance(model, str) else model.name))
 
 
-def _state_of(model: str, pairs: links.Pairs) -> PageState:
-    return PageState.read(model, pairs).checked(tuple(tabs.tabs_of(model)))
+def state_of(model: str | Model, pairs: links.Pairs) -> PageState:
+    state = PageState.read(model, pairs)
+    return state.checked(tuple(tabs.tabs_of(state.case.spec)))
 
 
-def read_link(model: str, query: str, base: str = "") -> tuple[PageState, list[str]]:
+def read_link(model: Model, query: str, base: str = "") -> tuple[PageState, list[str]]:
     """As much of a link as can be used, and a message for each part that cannot.
 
     A link that names no preset is laid over the query `base`.
     """
     problems: list[str] = []
     try:
-        pairs = links.split(query)
+        pairs = links.split(query, model.name)
     except InputError as error:
         pairs, problems = [], [f"{error} The default preset is shown instead."]
     if "preset" not in dict(pairs):
-        pairs = [*(pair for pair in links.split(base) if pair[0] not in dict(pairs)), *pairs]
+        pairs = [
+            *(pair for pair in links.split(base, model.name) if pair[0] not in dict(pairs)),
+            *pairs,
+        ]
     while True:
         try:
-            page = _state_of(model, pairs)
+            page = state_of(model, pairs)
             services.work_of(*page.cases())
             return page, problems
         except InputError as error:

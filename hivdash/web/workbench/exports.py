@@ -1,6 +1,8 @@
 """What a visitor can take away: code that reproduces the page, tables, and a workbook."""
 
 import io
+import keyword
+import textwrap
 
 from hivdash.analysis import tables
 from hivdash.analysis.simulation import Simulation
@@ -13,24 +15,52 @@ from hivdash.web.workbench.state import PageState
 CSV_PANELS = ("paths", "bands", "extinction")
 
 
-def _call(case: Scenario) -> str:
-    values = {"preset": case.preset, **dict(case.changes), "seed": case["seed"]}
-    arguments = "".join(f", {key}={value!r}" for key, value in values.items())
-    return f"hivdash.scenario({case.model!r}{arguments})"
+MODEL_FILE = "own.model"
+#: A spreadsheet cuts a longer text short.
+_MOST_CELL = 32_000
+
+
+def _call(case: Scenario, model: str) -> str:
+    """`model` is the variable that holds a typed model."""
+    values = {**dict(case.changes), "seed": case["seed"]}
+    # A typed name may be Greek or "lambda", which cannot stand before "=" as it is.
+    plain = {k: v for k, v in values.items() if k.isascii() and not keyword.iskeyword(k)}
+    others = {key: value for key, value in values.items() if key not in plain}
+    arguments = [
+        model if case.text else f"{case.model!r}, preset={case.preset!r}",
+        *(f"{key}={value!r}" for key, value in plain.items()),
+        *([f"**{others!r}"] if others else []),
+    ]
+    return f"hivdash.scenario({', '.join(arguments)})"
 
 
 def as_python(state: PageState) -> str:
+    texts = dict.fromkeys(case.text for case in state.cases() if case.text)
+    models = {text: f"model_{count}" if count else "model" for count, text in enumerate(texts)}
+    definitions = [
+        line
+        for text, model in models.items()
+        for line in (
+            f"{model} = hivdash.parse_model(",
+            *(f"    {each!r}" for each in text.splitlines(keepends=True)),
+            ")",
+        )
+    ]
     lines = [
         f"import hivdash  # version {__version__}",
         "",
-        f"case = {_call(state.case)}",
+        *definitions,
+        f"case = {_call(state.case, 'model')}",
         "thresholds = hivdash.thresholds(case)",
         "result = hivdash.simulate(case)",
         "print(thresholds.verdict, thresholds.r0, thresholds.growth_rate)",
         'print(result.extinction.below[-1], result.series["load"].median[-1])',
     ]
     if state.pins:
-        pinned = (f"    ({name!a}, {_call(ghost)})," for name, ghost in state.ghosts())
+        pinned = (
+            f"    ({name!a}, {_call(ghost, models.get(ghost.text, ''))}),"
+            for name, ghost in state.ghosts()
+        )
         lines += ["", "pins = [", *pinned, "]"]
     return "\n".join(lines) + "\n"
 
@@ -39,10 +69,8 @@ def as_commands(case: Scenario) -> str:
     """Every word is a validated key, choice or number, so no shell needs it quoted."""
     values = {**dict(case.changes), "seed": case["seed"]}
     words = " ".join(f"{key}={links.as_text(value)}" for key, value in values.items())
-    return "".join(
-        f"hivdash {command} {case.model} --preset {case.preset} {words}\n"
-        for command in ("thresholds", "simulate")
-    )
+    model = MODEL_FILE if case.text else f"{case.model} --preset {case.preset}"
+    return "".join(f"hivdash {command} {model} {words}\n" for command in ("thresholds", "simulate"))
 
 
 def _panel_columns(result: Simulation, panel: str) -> dict[str, object]:
@@ -77,9 +105,15 @@ def workbook(state: PageState) -> bytes:
     result = services.simulation(case, stages=True)
     about = [["hivdash version", __version__], ["model", case.model], ["preset", case.preset]]
     about += [["seed", case["seed"]], ["time unit", case.spec.time_unit]]
-    about += [["link", state.address()], ["source", case.spec.source]]
+    link = state.address() if len(state.query()) <= links.MOST_QUERY else "too long for a link"
+    about += [["link", link], ["source", case.spec.source]]
     parameters = [
-        [key, each.name, each.unit, *(_shown(c[key]) for c in (case, *(g.case for g in ghosts)))]
+        [
+            key,
+            each.name,
+            each.unit,
+            *(_shown(c.values.get(key, "")) for c in (case, *(g.case for g in ghosts))),
+        ]
         for key, each in case.spec.by_key.items()
     ]
     sheets: dict[str, tables.Rows] = {
@@ -89,6 +123,10 @@ def workbook(state: PageState) -> bytes:
         "Summaries": tables.simulation_rows(result),
         "Paths": panel_rows(state, "paths"),
     }
+    if case.text:
+        sheets["Model"] = [
+            textwrap.wrap(line, _MOST_CELL, drop_whitespace=False) for line in case.text.split("\n")
+        ]
     if ghosts:
         sheets |= {"Pinned bands": panel_rows(state, "bands")}
         sheets |= {"Pinned extinction": panel_rows(state, "extinction")}

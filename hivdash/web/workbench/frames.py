@@ -1,5 +1,6 @@
 """A frame: everything that changes on a model page when a slider moves."""
 
+import re
 from typing import Any
 
 import orjson
@@ -12,7 +13,7 @@ from hivdash.web.server.admission import Priority
 from hivdash.web.ui.figures.panels import (
     Ghosts,
     bands_figure,
-    eventful_years,
+    eventful_time,
     extinction_figure,
     paths_figure,
 )
@@ -21,12 +22,14 @@ from hivdash.web.ui.figures.threshold_map import map_marks
 from hivdash.web.ui.words import label, name_and_value, number, percent
 from hivdash.web.workbench.map_layers import cached_layer, map_key
 from hivdash.web.workbench.state import PageState
+from hivdash.web.workbench.understood import understood
 from hivdash.web.workbench.verdict import verdict
 
 #: While a slider is held. Path k is the same in any run, so the release only adds paths.
 DRAFT_PATHS = 128
 #: In paths × steps. A draft that would be more than this has half as many paths.
 _DRAFT_WORK = 200_000
+_TITLE_WORDS = 5
 NO_MAP = "none"
 
 
@@ -52,7 +55,9 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         for name, ghost in pins
     ]
     thresholds = services.thresholds_of(case)
-    warnings = [*thresholds.warnings, *result.warnings]
+    # The paths' warning about a thing repeats the thresholds', and adds how many it touched.
+    unsaid = [w for w in thresholds.warnings if not any(r.startswith(w) for r in result.warnings)]
+    warnings = [*unsaid, *result.warnings, *_about_pins(case, pins)]
     content = {
         "query": state.query(),
         "verdict": verdict(case, thresholds, result),
@@ -65,8 +70,19 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         "comparison": _comparison([("Now", result), *ghosts], state.cases()),
         "pinNames": [pin.name for pin in pins],
         "origin": _origin(case),
+        "understood": understood(case),
     }
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _about_pins(case: Scenario, pins: list[links.Pin]) -> list[str]:
+    unit = case.spec.time_unit
+    return [
+        f"The pin “{name}” counts time in {pin.spec.time_unit}s, but is drawn as if they "
+        f"were {unit}s."
+        for name, pin in pins
+        if pin.spec.time_unit != unit
+    ]
 
 
 def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, Figure]:
@@ -78,7 +94,7 @@ def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, 
     }
     if state.chosen("time") == "fit":
         runs = [result, *(ghost for _, ghost in ghosts)]
-        end = max(eventful_years(run, figures["bands"]["layout"]["yaxis"]) for run in runs)
+        end = max(eventful_time(run, figures["bands"]["layout"]["yaxis"]) for run in runs)
         for each in figures.values():
             each["layout"]["xaxis"]["range"] = [0, end]
     return figures
@@ -87,13 +103,16 @@ def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, 
 def _origin(case: Scenario) -> dict[str, Any]:
     """What an exported picture says of itself, and is named after."""
     changes = [(key, value) for key, value in case.changes if key not in ("paths", "seed")]
+    named = (
+        re.findall(r"\w+", case.spec.title.lower())[:_TITLE_WORDS] if case.text else [case.preset]
+    )
     return {
         "model": f"{case.spec.title} ({case.model})",
         "preset": case.preset,
         "changes": [name_and_value(case.spec.by_key[key], value, 6) for key, value in changes],
         "paths": case["paths"],
         "seed": case["seed"],
-        "slug": [case.model, case.preset, *(f"{k}={links.as_text(v)}" for k, v in changes)],
+        "slug": [case.model, *named, *(f"{k}={links.as_text(v)}" for k, v in changes)],
     }
 
 
@@ -103,11 +122,16 @@ def _comparison(runs: list[tuple[str, Simulation]], cases: list[Scenario]) -> li
         return []
     spec, results = cases[0].spec, [services.thresholds_of(case) for case in cases]
     rows = [["What differs", *(name for name, _ in runs)]]
+    if len({case.text for case in cases}) > 1:
+        rows.append(
+            ["The model's text", *("this" if c.text == spec.text else "another" for c in cases)]
+        )
+    values = [case.values for case in cases]
     for key, parameter in spec.by_key.items():
-        if len({case[key] for case in cases}) > 1:
-            rows.append([label(parameter), *(links.as_text(case[key]) for case in cases)])
+        if len({each[key] for each in values if key in each}) > 1:
+            rows.append([label(parameter), *(links.as_text(each.get(key, "–")) for each in values)])
     rows.append(["R₀", *(number(result.r0) for result in results)])
     if spec.has_growth_rate:
         rows.append(["Growth rate", *(number(each.growth_rate, signed=True) for each in results)])
     rows.append(["Extinct at the horizon", *(percent(run.extinction.below[-1]) for _, run in runs)])
-    return [*rows, ["Verdict", *(result.verdict for result in results)]]
+    return [*rows, ["Verdict", *(result.verdict or "none" for result in results)]]

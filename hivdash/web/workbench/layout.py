@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from dash import html
 
-from hivdash.scenarios import MOST_FILE_BYTES, links, preset_values
+from hivdash.scenarios import MOST_FILE_BYTES, links
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import (
     Component,
@@ -32,6 +32,7 @@ _PANELS = {
     ),
     "map": ("Threshold map", "A click moves the sliders."),
 }
+NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
 _TIME_SPANS = {"all": "Whole horizon", "fit": "Fit time to events"}
 _MEAN_CAPTION = "The mean, with one sd either side, and the median."
 
@@ -43,23 +44,31 @@ def workbench(
     problems: Sequence[str] = (),
 ) -> Component:
     """The root that assets/js/workbench.js brings to life. `kind` is its CSS class."""
+    about = attributes(data_workbench=json.dumps(setup_of(page, kind, problems)))
+    return html.Div(
+        children, className=f"workbench {kind}" + " typed" * bool(page.case.text), **about
+    )
+
+
+def setup_of(page: PageState, kind: str, problems: Sequence[str] = ()) -> dict[str, object]:
     spec = page.case.spec
-    setup = {
+    has_r0 = {spec.threshold.key: "Formula", "r0": "R₀"} if spec.can.verdict else {}
+    return {
         "model": spec.name,
+        "text": spec.text,
+        "title": spec.title,
         "kind": kind,
         # Projector mode belongs to the whole site, and assets/js/present.js keeps it.
         "query": replace(page, view={k: v for k, v in page.view.items() if k != "present"}).query(),
         "problems": list(problems),
         "parameters": controls.for_script(spec),
         "main": spec.main_keys,
-        "tabs": tabs.grouped(spec.name),
+        "tabs": tabs.grouped(spec),
         # An option cannot hold a subscript, so the threshold goes by its role and not its symbol.
-        "quantities": state.map_quantities(page.case) | {spec.threshold.key: "Formula", "r0": "R₀"},
+        "quantities": state.map_quantities(page.case) | has_r0,
         "presets": {
-            name: {
-                key: links.as_text(value) for key, value in preset_values(spec.name, name).items()
-            }
-            for name in spec.presets
+            name: {key: links.as_text(value) for key, value in values.items()}
+            for name, values in spec.preset_values.items()
         },
         "defaults": state.view_defaults(spec),
         "jobLayer": map_layers.JOB_LAYER,
@@ -68,11 +77,6 @@ def workbench(
         "mostFileBytes": MOST_FILE_BYTES,
         "csvPanels": exports.CSV_PANELS,
     }
-    return html.Div(
-        children,
-        className=f"workbench {kind}",
-        **attributes(data_workbench=json.dumps(setup)),
-    )
 
 
 def verdict_panel() -> Component:
@@ -100,6 +104,15 @@ def messages() -> Component:
 
 def pin_button() -> Component:
     return button("Pin", "pin", "Keep this scenario as a ghost, to compare")
+
+
+def actions(*more: Component) -> Component:
+    buttons = [
+        controls.play_button(),
+        button("New draw", "draw", "Draw new random numbers"),
+        pin_button(),
+    ]
+    return html.Div([*buttons, *more], className="chooser")
 
 
 def pin_list() -> Component:
@@ -178,7 +191,7 @@ def full_content(page: PageState) -> Component:
         comparison(),
         html.Div(className="tabs"),
     ]
-    forms = [tab.form() for tab in tabs.tabs_of(page.case.model).values() if tab.form]
+    forms = [tab.form() for tab in tabs.tabs_of(page.case.spec).values() if tab.form]
     about = attributes(role="tabpanel", aria_label="The open view")
     return html.Div(
         [

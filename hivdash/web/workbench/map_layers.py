@@ -11,6 +11,7 @@ from hivdash.analysis.maps import Grid
 from hivdash.analysis.simulation import Progress
 from hivdash.engine.budget import OverBudgetError
 from hivdash.scenarios.limits import Limits
+from hivdash.schema.model import Model
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.ui.figures.contours import Field
@@ -88,7 +89,9 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
         threshold = case.spec.threshold
         key = "r0" if quantity == "r0" else threshold.key
         middle = 1.0 if key == "r0" else threshold.critical
-        field = Field(map_quantities(case)[key], grid.x, grid.y, grid.closed_form(key), middle)
+        field = Field(
+            map_quantities(case).get(key, ""), grid.x, grid.y, grid.closed_form(key), middle
+        )
 
     sampled = growth is not None and not grid.growth_is_closed
     last = JOB_LAYER if quantity == "below" else 2 if sampled else 0
@@ -98,14 +101,14 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
     return {
         "key": map_key(state),
         "figure": drawn,
-        "caption": f"{_colour_code(field, growth is not None)} A click moves the sliders.",
+        "caption": f"{_colour_code(field, case.spec)} A click moves the sliders.",
         "next": layer + 1 if layer < last else None,
     }
 
 
-def _colour_code(field: Field, has_growth_rate: bool) -> str:
-    if field.is_share:
+def _colour_code(field: Field, spec: Model) -> str:
+    if field.is_share or not spec.can.verdict:
         return "The bluer, the more paths are extinct at the horizon."
-    if has_growth_rate:
+    if spec.has_growth_rate:
         return "The infection dies out in blue, and persists in orange."
     return "In grey, R₀ is above 1, and yet chance can end it."

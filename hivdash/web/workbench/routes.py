@@ -1,10 +1,13 @@
 """The JSON routes behind the sliders, and downloads. They all take a page's own query string.
 
+One that is too long for an address comes as the body of a POST.
+
 They skip Dash's callback machinery: a plain request can be gated, retried and abandoned, and
 costs the browser no render of the component tree.
 """
 
 import contextlib
+import functools
 import io
 from collections.abc import Iterator
 from typing import Any
@@ -17,14 +20,16 @@ from hivdash import scenarios
 from hivdash.analysis.simulation import Progress
 from hivdash.analysis.tables import to_csv
 from hivdash.errors import InputError
+from hivdash.language import text_from
+from hivdash.language.converting import as_text
 from hivdash.models import model_named
 from hivdash.scenarios import links
 from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.version import __version__
 from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import BusyError, Priority
-from hivdash.web.server.http import answering_slips, json_response
-from hivdash.web.workbench import addresses, exports, map_layers, play, tabs
+from hivdash.web.server.http import answering_slips, json_body, json_response
+from hivdash.web.workbench import addresses, editing, exports, layout, map_layers, play, tabs
 from hivdash.web.workbench.frames import frame
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.thumbnails import thumbnail
@@ -35,9 +40,13 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_QR_CHARACTERS = 1500
 
 
+_of_page = functools.partial(routes.route, methods=["GET", "POST"])
+
+
 @contextlib.contextmanager
 def _asked_page(model: str) -> Iterator[PageState]:
-    state = addresses.page_state(model, request.query_string.decode(errors="replace"))
+    query = request.get_data() if request.method == "POST" else request.query_string
+    state = addresses.page_state(model, query.decode(errors="replace"))
     with blaming_extremes(*state.cases()):
         yield state
 
@@ -48,14 +57,14 @@ def health() -> Response:
     return jsonify(status="ok", version=__version__, computed=services.current().results.computed)
 
 
-@routes.get("/api/<model>/<any(draft, final):kind>/<known_map>")
+@_of_page("/api/<model>/<any(draft, final):kind>/<known_map>")
 @answering_slips
 def live_frame(model: str, kind: str, known_map: str) -> Response:
     with _asked_page(model) as state:
         return json_response(frame(state, draft=kind == "draft", known_map=known_map))
 
 
-@routes.get("/api/<model>/map/<int(min=1, max=2):layer>")
+@_of_page("/api/<model>/map/<int(min=1, max=2):layer>")
 @answering_slips
 def map_layer(model: str, layer: int) -> Response:
     try:
@@ -76,7 +85,7 @@ def finest_map(order: jobs.Order, progress: Progress) -> dict[str, Any]:
         return map_layers.draw_layer(state, map_layers.JOB_LAYER, progress)
 
 
-@routes.get("/api/<model>/tab")
+@_of_page("/api/<model>/tab")
 @answering_slips
 def tab(model: str) -> Response:
     """As components, which the script hands to Dash."""
@@ -85,7 +94,7 @@ def tab(model: str) -> Response:
     return json_response(to_json_plotly({"content": content}).encode())
 
 
-@routes.get("/api/<model>/play")
+@_of_page("/api/<model>/play")
 @answering_slips
 def sweep(model: str) -> Response:
     with _asked_page(model) as state:
@@ -94,7 +103,7 @@ def sweep(model: str) -> Response:
     return json_response(found)
 
 
-@routes.get("/api/<model>/code")
+@_of_page("/api/<model>/code")
 @answering_slips
 def code(model: str) -> Response:
     with _asked_page(model) as state:
@@ -104,6 +113,8 @@ def code(model: str) -> Response:
 def _file_for(state: PageState, name: str) -> Response:
     if name == "scenario.json":
         return Response(state.case.to_json(), mimetype="application/json")
+    if name == exports.MODEL_FILE:
+        return Response(as_text(state.case.spec, state.case.values), mimetype="text/plain")
     if name == "run.xlsx":
         return Response(exports.workbook(state), mimetype=_XLSX)
     if (panel := name.removesuffix(".csv")) not in exports.CSV_PANELS:
@@ -111,7 +122,7 @@ def _file_for(state: PageState, name: str) -> Response:
     return Response(to_csv(exports.panel_rows(state, panel)), mimetype="text/csv")
 
 
-@routes.get("/api/<model>/export/<name>")
+@_of_page("/api/<model>/export/<name>")
 def export(model: str, name: str) -> Response:
     with _asked_page(model) as state:
         work = services.work_of(*state.cases())
@@ -121,12 +132,43 @@ def export(model: str, name: str) -> Response:
     return response
 
 
+@_of_page("/api/<model>/edit")
+@answering_slips
+def edit(model: str) -> Response:
+    with _asked_page(model) as state:
+        return _where(editing.as_typed(state.case))
+
+
+@routes.post("/api/own/setup")
+@answering_slips
+def typed_setup() -> Response:
+    """The controls for the page's query, or for a new `text` under as much of it as still fits."""
+    asked = json_body(request)
+    with services.current().results.gate.turn(Priority.LIVE):
+        page = editing.edited(
+            str(asked.get("query")), asked.get("text"), bool(asked.get("isFresh"))
+        )
+        return json_response({"setup": layout.setup_of(page, "")})
+
+
+@routes.post("/api/own/file")
+@answering_slips
+def typed_file() -> Response:
+    with services.current().results.gate.turn(Priority.TAB):
+        return jsonify(text=text_from(request.get_data()))
+
+
 @routes.post("/api/open")
 @answering_slips
 def open_scenario() -> Response:
     case = scenarios.from_json(request.get_data())
     services.work_of(case)
-    return jsonify(link=services.href(links.link(case)))
+    return _where(case)
+
+
+def _where(case: scenarios.Scenario) -> Response:
+    link = links.Link(case)
+    return jsonify(page=case.model, query=link.query(), link=services.href(link.address()))
 
 
 @routes.post("/api/qr")

@@ -81,7 +81,7 @@ def view_defaults(spec: Model) -> dict[str, str]:
     return {
         "x": x,
         "y": y,
-        "quantity": spec.threshold.key,
+        "quantity": spec.threshold.key if spec.can.verdict else "below",
         "bands": "median",
         "axis": axis,
         "measure": "load",
@@ -93,7 +93,8 @@ def map_quantities(case: Scenario) -> dict[str, str]:
     """What a map can be coloured by, with names."""
     threshold = case.spec.threshold
     growth = {"growth_rate": "Growth rate"} if case.spec.has_growth_rate else {}
-    return {threshold.key: threshold.symbol, "r0": "R₀", **growth, "below": "Share extinct"}
+    closed = {threshold.key: threshold.symbol, "r0": "R₀"} if case.spec.can.verdict else {}
+    return {**closed, **growth, "below": "Share extinct"}
 
 
 def _axis(case: Scenario, name: str, text: str, points: int) -> Axis:

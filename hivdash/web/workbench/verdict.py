@@ -63,6 +63,10 @@ def _numbers(case: Scenario, result: Thresholds) -> Iterator[tuple[str, str]]:
 
 def _sentence(result: Thresholds, paths: Simulation) -> str:
     spec = paths.scenario.spec
+    if not spec.can.verdict:
+        return (
+            'For R₀ and a verdict, say which stages are infected, on a line such as "infected I".'
+        )
     if result.verdict is None:
         return "This model has no growth rate, so only its paths can say what happens."
     r0 = "R₀ is undefined" if result.r0 is None else f"R₀ = {number(result.r0)}"
@@ -132,11 +136,18 @@ def _yet_it_lingers(result: Thresholds, paths: Simulation) -> str | None:
     level = paths.scenario.sampling().level
     if result.verdict == verdicts.SINGLE_OUTBREAK:
         why = "the outbreak has not yet run its course"
+    elif _is_far_off(paths.scenario):
+        why = "the rates of the far future have not yet held for long enough"
     elif math.log(max(load.median[0], level) / level) > -rate * paths.time[-1]:
         why = f"at that rate each halving takes {duration(spec, math.log(2) / -rate)}"
     else:
         why = "that rate holds only once cases are few, and some cases last longer"
     return f"{_extinct(paths)}, because {why}"
+
+
+def _is_far_off(case: Scenario) -> bool:
+    derived = case.system().derivation()
+    return bool(derived and derived.is_far_off)
 
 
 def _by_chance(r0: str, paths: Simulation) -> str:
@@ -169,6 +180,8 @@ def _remarks(case: Scenario, result: Thresholds, paths: Simulation) -> Iterator[
     spec, threshold = case.spec, case.spec.threshold
     if paths.series["load"].deterministic[0] == 0 and result.verdict is not None:
         yield "With nobody infected, the verdict is about what an outbreak would do."
+    if _is_far_off(case) and result.verdict:
+        yield "The verdict is about the far future."
     if spec.noise_keys and not any(case[key] for key in spec.noise_keys):
         yield "Every noise intensity is 0 here."
     if verdicts.IGNORES_STRATONOVICH in result.warnings:

@@ -26,7 +26,7 @@ from hivdash.web.ui.figures.parts import (
     log_axis,
     share_axis,
 )
-from hivdash.web.ui.words import literal
+from hivdash.web.ui.words import clock, literal
 
 #: Pinned scenarios, by name.
 Ghosts = Sequence[tuple[str, Simulation]]
@@ -49,14 +49,18 @@ def _measure(result: Simulation) -> Measure:
 
 @dataclass(frozen=True)
 class Canvas:
-    """Time across, in years, and a head count or share up."""
+    """Time across, and a head count or share up."""
 
     result: Simulation
     log: bool = True
 
     @property
-    def years(self) -> Floats:
-        return self.result.time / self.result.scenario.spec.units_per_year
+    def times(self) -> Floats:
+        return self.result.time / clock(self.result.scenario.spec)[1]
+
+    @property
+    def time_title(self) -> str:
+        return f"{clock(self.result.scenario.spec)[0].capitalize()}s"
 
     @property
     def level(self) -> float:
@@ -70,7 +74,7 @@ class Canvas:
         return self.result.series[stage] if stage else self.measure.series
 
     def time_axis(self) -> dict[str, Any]:
-        return axis("Years", range=[0, float(self.years[-1])])
+        return axis(self.time_title, range=[0, float(self.times[-1])])
 
     def figure(self, traces: list[Trace], y: dict[str, Any]) -> Figure:
         case = self.result.scenario
@@ -81,10 +85,10 @@ class Canvas:
         return np.asarray(np.maximum(values, FLOOR) if self.log else values)
 
     def curve(self, values: Cells, name: str, color: str, *style: Any, **more: Any) -> Trace:
-        return line(self.years, self.height(values), name, color, *style, **more)
+        return line(self.times, self.height(values), name, color, *style, **more)
 
     def band(self, low: Cells, high: Cells, name: str, *style: Any) -> Trace:
-        return band(self.years, self.height(low), self.height(high), name, *style)
+        return band(self.times, self.height(low), self.height(high), name, *style)
 
     def without_noise(self, stage: str | None = None) -> Trace:
         return self.curve(self.series(stage).deterministic, "No noise", palette.INK, "dash")
@@ -105,7 +109,7 @@ class Canvas:
         top = max(top, self.measure.series.deterministic.max())
         if self.result.prevalence:
             return self.figure([*traces, self.without_noise()], self._share_axis(top))
-        ends = self.years[[0, -1]]
+        ends = self.times[[0, -1]]
         level = [guide(ends, [self.level] * 2, "Extinct", palette.DIES)] if self.level else []
         y = self.value_axis(self.result.scenario.spec.load_label, top)
         return self.figure([*traces, self.without_noise(), *level], y)
@@ -133,7 +137,7 @@ def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -
     first, pinned = samples[0], [(name, _measure(ghost).samples[0]) for name, ghost in ghosts]
     shape = "hv" if result.scenario.spec.counts_whole_people else "linear"
     traces = [
-        faint_lines(canvas.years, canvas.height(samples[1:]), "", shape=shape),
+        faint_lines(canvas.times, canvas.height(samples[1:]), "", shape=shape),
         *canvas.ghosts(pinned),
         canvas.curve(first, "One path", palette.SAMPLED, "solid", 2.2, shape=shape),
     ]
@@ -141,8 +145,8 @@ def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -
         # On the line as it is drawn, which is straight between output times on the axis in use.
         heights = np.log(canvas.height(first)) if log else first
         at = np.interp(times, result.time, heights)
-        when = times / result.scenario.spec.units_per_year
-        name = f"{channel.capitalize()} shock"
+        when = times / clock(result.scenario.spec)[1]
+        name = f"{channel[0].upper()}{channel[1:]} shock"
         traces.append(dots(when, np.exp(at) if log else at, name, palette.INK, symbol, 7))
     top = samples.max() if log else max(np.quantile(samples, 0.995), first.max())
     return canvas.of_load(traces, max([top, *(path.max() for _, path in pinned)]))
@@ -189,14 +193,15 @@ def stage_figure(result: Simulation, stage: str, *, log: bool = True) -> Figure:
 
 
 def stage_unit(result: Simulation) -> str:
-    return "Share" if result.scenario.spec.is_share else "People"
+    spec = result.scenario.spec
+    return "Share" if spec.is_share else "Amount" if spec.text else "People"
 
 
 def extinction_figure(result: Simulation, ghosts: Ghosts = ()) -> Figure:
     """Share of paths at or below the extinction level, with its 95% interval."""
     canvas, shares = Canvas(result, log=False), result.extinction
     traces = [
-        band(canvas.years, shares.below_low, shares.below_high, "95% interval", 0.22, palette.DIES),
+        band(canvas.times, shares.below_low, shares.below_high, "95% interval", 0.22, palette.DIES),
         canvas.curve(shares.below, "Below now", palette.DIES, "solid", 2.5),
         canvas.curve(shares.reached, "Reached by now", palette.DIES, "dot"),
         *canvas.ghosts([(name, ghost.extinction.below) for name, ghost in ghosts]),
@@ -204,7 +209,7 @@ def extinction_figure(result: Simulation, ghosts: Ghosts = ()) -> Figure:
     return canvas.figure(traces, share_axis("Share of paths"))
 
 
-def eventful_years(result: Simulation, heights: dict[str, Any]) -> float:
+def eventful_time(result: Simulation, heights: dict[str, Any]) -> float:
     """How long the typical path and the share extinct keep changing, on a panel's value axis."""
     canvas = Canvas(result, log=heights.get("type") == "log")
     low, high = heights["range"]
@@ -213,8 +218,8 @@ def eventful_years(result: Simulation, heights: dict[str, Any]) -> float:
         drawn = np.log10(canvas.height(values)) if canvas.log else values
         curves.append(np.clip((drawn - low) / (high - low), 0, 1))
     moving = np.any([np.abs(curve - curve[-1]) > _SETTLED for curve in curves], axis=0)
-    horizon = canvas.years[-1]
+    horizon = canvas.times[-1]
     if not moving.any():
         return float(horizon)
-    last = _AFTER_SETTLING * canvas.years[moving][-1]
+    last = _AFTER_SETTLING * canvas.times[moving][-1]
     return float(np.clip(last, _LEAST_FITTED * horizon, horizon))

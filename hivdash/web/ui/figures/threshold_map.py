@@ -217,5 +217,6 @@ def map_marks(
         mark(ghost, "", palette.MUTED, symbol, 11)
         | {"name": literal(name), "showlegend": True, "legendgroup": PINS}
         for (name, ghost), symbol in zip(ghosts, _GHOST_SYMBOLS, strict=False)
+        if ghost.text == case.text  # Another model has another map.
     ]
     return [*pinned, mark(case, "Here", palette.INK, "circle", 13)]

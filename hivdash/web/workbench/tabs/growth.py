@@ -108,8 +108,7 @@ def noise_scan(page: PageState) -> list[Component]:
 
 def growth_terms(page: PageState) -> list[Component]:
     result = services.thresholds_of(page.case)
-    assert result.growth_rate_terms is not None
-    if result.growth_rate == math.inf:
+    if result.growth_rate_terms is None or result.growth_rate == math.inf:
         return [paragraph(" ".join(result.warnings), "lead")]
     steps = {term_name(key): value for key, value in result.growth_rate_terms.items()}
     text = f"The growth rate is {number(result.growth_rate, 4, signed=True)}"

@@ -19,7 +19,11 @@ _BINS = 40
 def stages(page: PageState) -> list[Component]:
     result = services.simulation(page.case, stages=True)
     cards = (
-        card(f"{s.name} {s.symbol}", stage_figure(result, s.key, log=page.log_axis), height=230)
+        card(
+            s.name if page.case.text else f"{s.name} {s.symbol}",
+            stage_figure(result, s.key, log=page.log_axis),
+            height=230,
+        )
         for s in page.case.spec.stages
     )
     return [
@@ -34,7 +38,7 @@ def waiting(page: PageState) -> list[Component]:
     case, result = page.case, services.simulation(page.case)
     canvas, reached = Canvas(result, log=False), result.extinction.reached
     alive, horizon = 1 - reached[-1], duration(case.spec, case["horizon"])
-    edges = canvas.years[:: (len(reached) - 1) // _BINS]
+    edges = canvas.times[:: (len(reached) - 1) // _BINS]
     shares = np.diff(np.append(0.0, reached[:: (len(reached) - 1) // _BINS][1:]))
     width = float(edges[1])
     survivors = {"text": [percent(alive)], "textposition": "outside", "cliponaxis": False}
@@ -51,7 +55,10 @@ def waiting(page: PageState) -> list[Component]:
         ),
     ]
     histogram = figure(
-        traces, axis("Years"), axis("Share of paths", tickformat=".1~%"), barmode="overlay"
+        traces,
+        axis(canvas.time_title),
+        axis("Share of paths", tickformat=".1~%"),
+        barmode="overlay",
     )
     survival = [canvas.curve(1 - reached, "", palette.PERSISTS, "solid", 2.5)]
 
@@ -83,7 +90,7 @@ def waiting(page: PageState) -> list[Component]:
 
 def against_exact(result: Simulation, exact: Exact) -> Figure:
     """The extinction panel with exact curves over it."""
-    drawn, time = extinction_figure(result), Canvas(result).years
+    drawn, time = extinction_figure(result), Canvas(result).times
     drawn["data"].append(line(time, exact.below, "Exact: below", palette.EXACT, "dash"))
     if exact.reached is not exact.below:
         drawn["data"].append(line(time, exact.reached, "Exact: reached", palette.EXACT, "dashdot"))

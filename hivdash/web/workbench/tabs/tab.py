@@ -43,12 +43,13 @@ def outcome_caption(result: Thresholds, paths: Simulation) -> str:
     """For a plot of another scenario than the page's: its verdict, and what its paths do."""
     case, load = paths.scenario, paths.series["load"]
     caption = (
-        f"In the long run: {result.verdict}. In {duration(case.spec, case['horizon'])} the median "
+        f"In the long run: {result.verdict or 'no verdict'}. In "
+        f"{duration(case.spec, case['horizon'])} the median "
         f"goes from {number(load.median[0])} to {number(load.median[-1])}, and "
         f"{percent(paths.extinction.below[-1])} of paths end extinct."
     )
     if result.growth_rate_is_fragile:
         caption += " The growth rate rests on swings too rare for a run to see."
-    if load.q95.max() > _PEOPLE_ON_EARTH >= load.deterministic.max():
+    if not case.text and load.q95.max() > _PEOPLE_ON_EARTH >= load.deterministic.max():
         caption += " The largest paths outnumber humanity, because this noise creates people."
     return caption
