@@ -18,7 +18,7 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     """A name in another letter case comes first."""
     names = sorted(known)
     same = [each for each in names if each.casefold() == word.casefold()]
-    return next(iter(same or difflib.get_close_matches(word, names, 1, 0.7)), None)
+    return next(iter(same or difflib.get_close_matches(word, names, 1, 0.65)), None)
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str) -> str:

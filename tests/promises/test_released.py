@@ -80,3 +80,24 @@ found, load = hivdash.thresholds(case), hivdash.simulate(case).series["load"]
 print(found.r0, found.growth_rate, load.deterministic[-1])"""
     output = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, env=environment())
     assert list(map(float, output.split())) == pytest.approx([3, 0.15 - 0.05 - 0.125, 2000 / 3])
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("models/*.model")), ids=lambda path: path.name)
+def test_version_1_model_texts_open_whole(path):
+    recorded = json.loads((STORED / "typed" / "values.json").read_text(encoding="utf-8"))[path.name]
+    case = hivdash.scenario(hivdash.read_model(path))
+    assert {key: case[key] for key in recorded} == recorded
+
+
+def test_version_1_links_files_and_lessons_with_a_typed_model_open_whole():
+    folder = STORED / "typed"
+    text = (folder / "sis.model").read_text(encoding="utf-8")
+    page = page_state("own", (folder / "link.query").read_text().strip().partition("?")[2])
+    step = library.read_all(folder)[0]["lesson"].steps[0]
+    for case in (
+        page.case,
+        page.pins[0].case,
+        hivdash.load(folder / "scenario.json"),
+        step.page.case,
+    ):
+        assert (case.text, case.changes) == (text, (("gamma", 0.25),))

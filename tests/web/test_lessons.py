@@ -51,8 +51,8 @@ def end(field, *where, stage="load", **values):
     )[-1]
 
 
-def test_there_are_eight_and_every_number_is_filled_in(serving):
-    assert (len(LESSONS), PROBLEMS) == (8, [])
+def test_there_are_ten_and_every_number_is_filled_in(serving):
+    assert (len(LESSONS), PROBLEMS) == (10, [])
     for lesson in LESSONS.values():
         assert lesson.goals and len(lesson.questions) >= 2
         for step in lesson.steps:
@@ -67,6 +67,25 @@ def test_each_part_of_a_step_fits_on_a_projector(serving, slug):
     for step in LESSONS[slug].steps:
         for part in (step.setting, step.predict, step.attempt, step.explain):
             assert len(fill_in(part, step.page and step.page.case).split()) <= MOST_WORDS, part
+
+
+def test_kept_alive():
+    assert rate("kept-alive", 1) < 0 < rate("kept-alive", 1, swing=1)
+    assert rate("kept-alive", 2, reversion=0.1) == pytest.approx(0.4 * math.exp(0.5) - 0.5)
+    assert end("reached", "kept-alive", 2, reversion=0.1) > 3 * end("reached", "kept-alive", 2)
+    together, apart = (rate("kept-alive", 3, noise_scale=1, travel=each) for each in (0.15, 0))
+    assert apart < rate("kept-alive", 3) < 0 < together
+
+
+def test_write_your_own():
+    def with_line(line):
+        model = hivdash.parse_model(at("write-your-own", 1).text + line)
+        return hivdash.thresholds(hivdash.scenario(model))
+
+    assert with_line("I -> S; 0.4 * I").r0 == pytest.approx(0.5 / 0.6)
+    rates = [with_line(f"beta ~ white({sigma})").growth_rate for sigma in (0.5, 0.77, 1)]
+    assert rates == pytest.approx([0.3 - 0.125, 0, 0.3 - 0.5], abs=0.004)
+    assert list(LESSONS)[-2:] == ["kept-alive", "write-your-own"]
 
 
 def test_dies_out():
@@ -252,7 +271,7 @@ def test_a_teacher_can_add_a_lesson(serving, tmp_path, encoding):
 def test_a_faulty_lesson_is_named_and_the_others_stay(tmp_path, right, wrong, words):
     (tmp_path / "mine.md").write_text(MINE.replace(right, wrong))
     lessons, (problem,) = library.read_all(tmp_path)
-    assert len(lessons) == 8 and "mine.md" in problem and words in problem
+    assert len(lessons) == 10 and "mine.md" in problem and words in problem
 
 
 def test_no_value_is_called_enough_when_none_is(serving):

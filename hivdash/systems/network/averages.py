@@ -185,8 +185,9 @@ def _places(invasion: Invasion, block: Block) -> Cells:
 
 def _control(invasion: Invasion, block: Block, left: Floats, right: Floats) -> dict[str, float]:
     """Weights whose control cancels what is linear in the uninfected. Any others would be fair
-    too, so differences are good enough here."""
-    if not block.supply or not invasion.is_steady:
+    too, so differences are good enough here. Where infection has a ceiling, a control with a heavy
+    tail would do more harm than good."""
+    if not (invasion.is_steady and any(_grows_with(invasion, stage) for stage in block.supply)):
         return dict.fromkeys(block.supply, 0.0)
     gradient = []
     for stage in block.supply:

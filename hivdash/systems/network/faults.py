@@ -20,7 +20,8 @@ _SHOWN_STAGES = 4
 
 @per_network
 def rate_formulas(network: Network) -> Formulas:
-    return Formulas(equations.rates(network))
+    """As written, with nothing held back, but 0 out of an empty stage."""
+    return Formulas([equations.unless_empty(network, f.rate, f.takes) for f in network.flows])
 
 
 def check_rates(network: Network, values: Mapping[str, Cells], when: str) -> None:
@@ -40,6 +41,7 @@ def _state(network: Network, flow: Flow, values: Mapping[str, Cells]) -> str:
     return f", where {listed}" if listed else ""
 
 
+@np.errstate(all="ignore")
 def refusal(
     network: Network, values: Mapping[str, Cells], trouble: Trouble, horizon: float, what: str
 ) -> InputError:
@@ -47,7 +49,9 @@ def refusal(
     names = (*network.stages, *network.surroundings)
     there = {**values, **dict(zip(names, trouble.inputs, strict=False)), TIME.name: trouble.time}
     when = f"near time {trouble.time:.4g}, {what}"
-    largest = max(network.stages, key=lambda stage: np.nan_to_num(there[stage], nan=np.inf))
+    largest = max(
+        network.stages, key=lambda s: np.nan_to_num(there[s] / (1 + values[s]), nan=np.inf)
+    )
     drift = equations.whole_system(network).drift
     slopes = dict(zip(drift, Formulas(list(drift.values()))(there), strict=True))
     try:
@@ -60,15 +64,14 @@ def refusal(
 
     start = max(1.0, *(float(values[stage]) for stage in network.stages))
     rates = np.nan_to_num(np.abs(rate_formulas(network)(there)), nan=np.inf)
-    if not there[largest] < 1e6 * start:
+    if not there[largest] < 100 * start:
         flow = max(
             zip(rates, network.flows, strict=True), key=lambda p: p[0] * (largest in p[1].change)
         )[1]
         return TextError(
             flow.line,
-            f"{largest} explodes {when}: it has passed {there[largest]:.2g}, and is too "
-            f"large or too "
-            "fast to follow within the limit on steps. Shorten horizon, or slow this flow.",
+            f"{largest} explodes {when}: it has passed {there[largest]:.2g}, and cannot be "
+            "followed within the limit on steps. Shorten horizon, or slow this flow.",
         )
 
     def per_head(rate: float, flow: Flow) -> float:

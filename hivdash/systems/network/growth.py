@@ -49,7 +49,8 @@ def bounds(invasion: Invasion) -> Bounds:
     noise costs half the square of its average over the stages' shares."""
     stages, mean = invasion.linear.stages, _with_calculus(invasion)
     hold = invasion.is_steady & ~invasion.supply_swings & (not invasion.rates_swing)
-    low = high = np.float64(-np.inf)
+    low: Cells = -np.inf
+    high: Cells = -np.inf
     for block in metzler.irreducible_blocks(
         invasion.feeds.reshape(-1, *mean.shape[-2:]).any(axis=0)
     ):
@@ -76,10 +77,10 @@ def bounds(invasion: Invasion) -> Bounds:
                 most + all(struck) * jumps.log_drift(),
             )
         low, high = np.maximum(low, least), np.maximum(high, most)
-    # With seasons the matrix is one moment's, so the average takes its place.
-    shift = np.where(invasion.is_steady, 0.0, invasion.rate - invasion.abscissa(invasion.matrix))
+    # With seasons the matrix is only one moment's, so the average takes its place.
+    low, high = (np.where(invasion.is_steady, each, invasion.rate) for each in (low, high))
     is_averaged = invasion.keeps_changing & invasion.noise.is_off
-    return Bounds(np.minimum(low, high) + shift, high + shift, hold | is_averaged)
+    return Bounds(np.minimum(low, high), high, hold | is_averaged)
 
 
 def growth(invasion: Invasion, seed: int, effort: float) -> Growth:

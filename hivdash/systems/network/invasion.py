@@ -21,7 +21,9 @@ _DRAIN_SPEED = 1e6
 #: only rounding should part them.
 _CONVERGED, _SAME = 1e-4, 1e-9
 #: In standard deviations, for a variable that wanders.
-_PROBES = np.array([0.0, *np.linspace(-4.1, 4.3, 15)])
+_PROBES = np.array([0.0, *np.linspace(-4.1, 4.3, 47)])
+#: So many of the probes are at scattered times, and the rest within pulses.
+_SCATTERED = 16
 
 
 class Invasion:
@@ -87,7 +89,10 @@ class Invasion:
     @cached_property
     def _links(self) -> tuple[Cells, Cells]:
         probes, noise = timing.spread(self.at_rest), self.noise
-        probes[TIME.name] = timing.FAR_FUTURE + timing.scattered(len(_PROBES))
+        probes[TIME.name] = np.append(
+            np.resize(timing.between_steps(self.network, self.values), len(_PROBES) - _SCATTERED),
+            timing.FAR_FUTURE + timing.scattered(_SCATTERED),
+        )
         for wanderer, sd in zip(self.network.wanderers, noise.sds, strict=True):
             probes[wanderer.name] = np.multiply.outer(sd, _PROBES)
         for index, (switch, levels) in enumerate(noise.levels.items()):

@@ -24,7 +24,7 @@ from hivdash.systems.network.structure import Network, per_network
 from hivdash.systems.staged.step import EXPLICIT_SUBSTEPS, on_ladder
 
 #: The second is for a rate that jumps back and forth at some state, which no step can settle.
-_TOLERANCES, _MOST_CALM_STEPS = (1e-6, 1e-4), 100_000
+_TOLERANCE, _ROUGH_TOLERANCE, _MOST_CALM_STEPS = 1e-6, 1e-4, 100_000
 #: A drain empties its source in the horizon over this: without noise, and on sampled paths.
 _CALM_DRAIN, _SAMPLED_DRAIN = 1e7, 8 * INTERVALS
 #: The limits count steps of a built-in model, each of which is about this many additions.
@@ -55,15 +55,21 @@ class Course:
     def shape(self) -> Shape:
         network = self.network
         transmitting = linear.linearised(network).stages if network.infected else ()
-        return shape_of(self.system, network.load, transmitting, network.uninfected)
+        shape = shape_of(self.system, network.load, transmitting, network.uninfected)
+        # A drained stage does reach 0. Lifts would follow the tail that stands in for that.
+        is_drained = any(each.stage in network.load for each in equations.drains(network))
+        return shape._replace(company=-math.inf) if is_drained else shape
 
     def _solve(self, level: float) -> implicit.Solved:
+        """A load that falls very fast for very long cannot be followed all the way down."""
         system, most = self.system, affordable_steps(self.system, _MOST_CALM_STEPS)
-        for tolerance in _TOLERANCES:
+        unlifted = self.shape._replace(company=-math.inf)
+        attempts = [(self.shape, _TOLERANCE), (unlifted, _TOLERANCE), (unlifted, _ROUGH_TOLERANCE)]
+        for shape, tolerance in attempts:
             rules = implicit.Rules(tolerance, 1e-40, most + len(self.calendar.dates), level=level)
             machine = system.calm_program.loaded(self.values)
             solved = implicit.solve(
-                machine, system.pattern, self.shape, self.start, self.times, self.calendar, rules
+                machine, system.pattern, shape, self.start, self.times, self.calendar, rules
             )
             ending, time = solved.summary[[implicit.ENDING, implicit.ENDED_AT], 0]
             if ending == FINISHED:

@@ -19,7 +19,7 @@ FAR_FUTURE = 1e12
 NO_DATES = Calendar(0.0, np.array([math.inf]), math.inf)
 
 _GRID, _HALVINGS, _MOST_DATES = 16_381, 42, 20_000
-_STEPS_PER_PERIOD = 8
+_STEPS_PER_PERIOD, _MOST_PIECES = 8, 30
 #: How far the argument of each of these moves before the pattern that it makes can repeat.
 _TURNS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "floor": 1.0}
 #: A rate that moves by less than this share of itself is steady.
@@ -138,6 +138,17 @@ def scattered(count: int) -> Floats:
     return np.geomspace(0.01 * math.e, 1e4 * math.pi, count)
 
 
+def between_steps(network: Network, values: Mapping[str, Cells]) -> Floats:
+    """A time within each piece of a few far-off seasons, so that no short pulse is overlooked."""
+    seasons = periods(network, values, FAR_FUTURE + scattered(8))
+    if not (len(seasons) and _clockwork(network).steps):
+        return np.array([FAR_FUTURE])
+    length = 2.1 * float(seasons.max())
+    found = calendar(network, values, length, origin=1e8 * length, pieces=1)
+    edges = np.array([0.0, *found.dates[found.dates < length][:_MOST_PIECES], length])
+    return found.origin + (edges[1:] + edges[:-1]) / 2
+
+
 class FarFuture(NamedTuple):
     #: Some rate never stops changing.
     varies: Cells
@@ -155,9 +166,14 @@ def far_future(network: Network, values: Mapping[str, Cells]) -> FarFuture:
         return FarFuture(varies, runs_away)
     offsets = scattered(32 if any(map(np.ndim, values.values())) else 1024)
     far = FAR_FUTURE * (1 + np.arange(len(offsets)) % 2) + offsets
+    pulses = between_steps(network, values)
     for rate in timed:
-        soon, late = (value_of(rate, {**spread(values), TIME.name: t}) for t in (offsets, far))
-        usual, eventual = np.abs(soon).max(axis=-1), np.abs(late).max(axis=-1)
-        moves = ~(np.ptp(late, axis=-1) <= _STEADY * np.fmax(usual, eventual))
+        soon, late, pulsed = (
+            value_of(rate, {**spread(values), TIME.name: times}) for times in (offsets, far, pulses)
+        )
+        usual = np.fmax(np.abs(soon).max(axis=-1), np.abs(pulsed).max(axis=-1) * (len(pulses) > 1))
+        eventual = np.abs(late).max(axis=-1)
+        swing = np.maximum(np.ptp(late, axis=-1), np.ptp(pulsed, axis=-1))
+        moves = ~(swing <= _STEADY * np.fmax(usual, eventual))
         varies, runs_away = varies | moves, runs_away | (moves & ~(eventual <= 2 * usual))
     return FarFuture(varies, runs_away)

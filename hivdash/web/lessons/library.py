@@ -48,10 +48,12 @@ def _read(path: Path, _changed: int, size: int) -> str:
 
 
 def _model_files(folder: Path, text: str) -> tuple[tuple[str, int], ...]:
-    """The files in the folder that a lesson names as models, each with when it last changed."""
+    """The files in the folder that a lesson names as models, each with a mark of its version."""
     named = {name.strip() for name in MODEL_LINE.findall(text)}
     found = (path for path in (folder.iterdir() if named else ()) if path.name in named)
-    return tuple(sorted((path.name, path.stat().st_mtime_ns) for path in found))
+    return tuple(
+        sorted((path.name, path.stat().st_mtime_ns + path.stat().st_size) for path in found)
+    )
 
 
 @functools.lru_cache(maxsize=256)

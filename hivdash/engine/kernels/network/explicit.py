@@ -42,8 +42,8 @@ class Shape(NamedTuple):
     amounts: int
     #: As `lifting.stay_normal` takes them, and then `OTHERS`.
     groups: Floats
-    #: 1 if the rates read no uninfected stage, and otherwise 0.
-    is_alone: float
+    #: Counts among the others: 1 if the rates read none. Minus infinity forbids all lifts.
+    company: float
 
 
 class Stepper(NamedTuple):
@@ -76,7 +76,7 @@ def new_stepper(count: int, routines: int) -> Stepper:
 @inlined
 def keep_normal(shape: Shape, state: Floats, lifts: Floats) -> None:
     amounts = state[: shape.amounts]
-    others = weighted_sum(shape.groups[OTHERS], amounts) + shape.is_alone
+    others = weighted_sum(shape.groups[OTHERS], amounts) + shape.company
     stay_normal(amounts, shape.groups, lifts, others)
 
 
