@@ -8,8 +8,11 @@ from pathlib import Path
 
 from PIL import Image, ImageChops
 
+import hivdash
 from benchmarks.timing import report, seconds
+from hivdash.language import gallery
 from hivdash.models import all_models
+from hivdash.scenarios import links
 from tests.support.browser import Visitor, start_chromium
 from tests.support.processes import Server
 
@@ -74,6 +77,29 @@ const count = ({target: {dataset: {panel}}}) => {
     done([first, final, repaints]);
 })();
 """
+KEYSTROKES = r"""
+const done = arguments[0], area = document.querySelector('.editor textarea');
+const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
+const frame = () => new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
+const allDrawn = () => new Promise(resolve => {
+    const waiting = new Set(['paths', 'bands', 'extinction', 'map']);
+    addEventListener('hivdash:drawn', ({target}) => {
+        if (waiting.delete(target.dataset.panel) && !waiting.size) resolve();
+    });
+});
+(async () => {
+    const times = [];
+    for (let i = 0; i < 7; i++) {
+        await pause(3500);
+        const started = performance.now(), shown = allDrawn().then(frame);
+        area.value = area.value.replace(/((beta|delta) = \d+)\.?(\d*)/, '$1.$31');
+        area.dispatchEvent(new Event('input'));
+        await shown;
+        times.push(performance.now() - started);
+    }
+    done(times);
+})();
+"""
 #: Besides the first slider: one that is on no map's axis, so that the map is redrawn too.
 OFF_THE_MAP = {"chain": "contacts", "pwid": "p_infect", "levy": "jump_rate_treatment"}
 SCREENSHOTS = 8
@@ -106,6 +132,26 @@ def drag(visitor, name, address, key, least=25):
     report(f"{name}: screenshots with new pixels", changed, "%", least=75)
 
 
+def typing(visitor, name, address):
+    """The last digit of a value changes, so that nothing is answered from the cache."""
+    times = visitor.open(address).driver.execute_async_script(KEYSTROKES)
+    report(f"{name}: last key to four new panels", statistics.median(times), "ms", most=500)
+
+
+def typed_models(visitor):
+    for name, example in gallery.examples().items():
+        model = hivdash.parse_model(example.text)
+        address = links.link(hivdash.scenario(model))
+        typing(visitor, name, address)
+        drag(
+            visitor,
+            name,
+            address,
+            next(key for key in model.main_keys if key in model.sweepable),
+            15,
+        )
+
+
 def starting(server, visitor):
     def restart():
         server.kill()
@@ -121,7 +167,7 @@ def starting(server, visitor):
 
 
 def main(chosen):
-    """`chosen` names the models to drag on, or "start". None means all."""
+    """`chosen` names the models to drag on, "own" or "start". None means all."""
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "log")) as server:
         driver = start_chromium()
         driver.set_script_timeout(120)
@@ -131,6 +177,8 @@ def main(chosen):
                 keys = ["noise_scale", OFF_THE_MAP.get(name)] * (name in chosen or not chosen)
                 for key in filter(None, keys):
                     drag(visitor, f"{name}, {key}", f"/{name}?preset={model.showcase}", key)
+            if "own" in chosen or not chosen:
+                typed_models(visitor)
             if "start" in chosen or not chosen:
                 starting(server, visitor)
         finally:

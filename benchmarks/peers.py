@@ -11,7 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import hivdash
+from benchmarks.speed import simulating
 from benchmarks.timing import report, seconds
+from hivdash.language.converting import as_text
 
 
 def diffrax_sampler(case, steps):
@@ -107,12 +109,16 @@ def gillespy_sampler(case):
 def against_gillespy():
     case = hivdash.scenario("chain")
     sample = gillespy_sampler(case)
-    theirs, ours = seconds(sample, 5), seconds(lambda: hivdash.simulate(case))
-    shares = hivdash.simulate(case).extinction.below[-1], np.mean(sample() == 0)
-    detail = (
-        f"{1000 * ours:.3g} ms against {theirs:.3g} s; extinct: {shares[0]:.2f}, {shares[1]:.2f}"
-    )
-    report("chain / GillesPy2 SSACSolver", theirs / ours, least=1, detail=detail)
+    as_typed = hivdash.scenario(hivdash.parse_model(as_text(case.spec, case.values)))
+    theirs = seconds(sample, 5)
+    for name, each, least in (("chain", case, 1), ("chain as text", as_typed, 20)):
+        ours = simulating(each)
+        shares = hivdash.simulate(each).extinction.below[-1], np.mean(sample() == 0)
+        detail = (
+            f"{1000 * ours:.3g} ms against {theirs:.3g} s; extinct: {shares[0]:.2f}, "
+            f"{shares[1]:.2f}"
+        )
+        report(f"{name} / GillesPy2 SSACSolver", theirs / ours, least=least, detail=detail)
 
 
 if __name__ == "__main__":

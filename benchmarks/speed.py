@@ -1,5 +1,6 @@
 """Speed against the baselines, as ratios from one run. Name sections to run only those."""
 
+import itertools
 import multiprocessing
 import subprocess
 import sys
@@ -14,16 +15,24 @@ from benchmarks import baselines
 from benchmarks.timing import report, seconds
 from hivdash.analysis.maps import Grid
 from hivdash.data.bundled import pakistan
+from hivdash.language.converting import as_text
 from hivdash.models import all_models
 from hivdash.papers.levy import fitting
 from hivdash.papers.levy.fit_problem import Problem
 from hivdash.web.workbench.map_layers import draw_layer
 from hivdash.web.workbench.state import PageState
 
+_RUNS = itertools.count()
+
 
 def simulating(case, repeats=15):
     """Each run has values of its own, so that none finds its plan made already."""
-    cases = iter([case.replace(horizon=case["horizon"] * (1 - 1e-12 * n)) for n in range(99)])
+    cases = iter(
+        [
+            case.replace(horizon=case["horizon"] * (1 - 1e-12 * next(_RUNS)))
+            for _ in range(repeats + 1)
+        ]
+    )
     return seconds(lambda: hivdash.simulate(next(cases)), repeats)
 
 
@@ -49,6 +58,17 @@ def models():
         if euler:
             versus("levy, euler dt=0.01 / NumPy Euler-Maruyama", euler, theirs, 12)
         versus(f"{model}, auto / NumPy Euler-Maruyama", ours, theirs, 80 if euler else 15)
+
+
+def typed():
+    case = hivdash.scenario("levy")
+    as_typed = hivdash.scenario(hivdash.parse_model(as_text(case.spec, case.values)))
+    # In turns, so that a drift in the machine's speed falls on both.
+    ours, built_in = np.median(
+        [[simulating(each, 3) for each in (as_typed, case)] for _ in range(7)], axis=0
+    )
+    detail = f"{1000 * ours:.3g} ms against {1000 * built_in:.3g} ms"
+    report("levy as text / its own kernel", ours / built_in, most=4, detail=detail)
 
 
 def on_threads(count):
@@ -127,6 +147,8 @@ def million():
 
 
 if __name__ == "__main__":
-    sections = {each.__name__: each for each in (models, threads, scaling, maps, million, fit)}
+    sections = {
+        each.__name__: each for each in (models, typed, threads, scaling, maps, million, fit)
+    }
     for name in sys.argv[1:] or sections:
         sections[name]()

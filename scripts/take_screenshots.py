@@ -9,6 +9,7 @@ from tests.support.processes import ROOT, Server
 
 PICTURES = {
     "model-page": ("light", "/levy?noise_scale=0.4"),
+    "own-model": ("light", "/own"),
     "fit-page": ("light", "/fit"),
     "projector": ("dark", "/seita?preset=counterexample&present=1&panel=map"),
 }

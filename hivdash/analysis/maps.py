@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from hivdash.engine.budget import OverBudgetError
 from hivdash.engine.jit import NoCompilerError
 from hivdash.engine.threads import in_order
 from hivdash.errors import InputError, quoted
+from hivdash.lazy import lazy
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.scenarios.limits import PACKAGE, Limits
@@ -212,7 +213,7 @@ class Grid(Sweep):
         unsampled = _USUAL_DEPTH if hold.all() else np.nan
         return np.asarray(high - width * np.where(weight > 0, spread, unsampled))
 
-    @cached_property
+    @lazy
     def quantities(self) -> list[str]:
         from_growth = _FROM_GROWTH if self.case.spec.has_growth_rate else ()
         return [*self.closed_keys, "growth_rate_deterministic", *from_growth, "below"]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from hivdash.analysis.plain import plain
 from hivdash.analysis.summaries import Series, wilson
 from hivdash.arrays import TINY, Floats
 from hivdash.engine import budget
+from hivdash.lazy import lazy
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.scenarios.limits import PACKAGE, Limits
@@ -104,13 +105,13 @@ class Simulation:
         """The load's summaries and samples together, in the form that `prevalence` has."""
         return Measure(self.series["load"], self.samples)
 
-    @cached_property
+    @lazy
     def exact(self) -> Exact | None:
         """Extinction solved without sampling, or None where the model has no such solution."""
         with blaming_extremes(self.scenario):
             return self.scenario.system().exact(self.scenario.sampling())
 
-    @cached_property
+    @lazy
     def stationary(self) -> Stationary | None:
         """A summary of the load's long-run distribution, or None where none is known."""
         with blaming_extremes(self.scenario):

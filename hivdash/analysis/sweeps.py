@@ -1,12 +1,12 @@
 """Closed forms for many values of some parameters at once."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from hivdash.arrays import Cells, Floats
 from hivdash.errors import InputError
+from hivdash.lazy import lazy
 from hivdash.scenarios import Scenario, parameter_named
 from hivdash.schema.model import Values, worked_out
 from hivdash.schema.parameter import Parameter
@@ -63,11 +63,11 @@ class Sweep:
                 found = list(np.moveaxis(table, -1, 0))
         return [np.where(self.valid & np.isfinite(each), each, np.nan) for each in found]
 
-    @cached_property
+    @lazy
     def _system(self) -> System:
         return self.case.spec.system(self._numbers)
 
-    @cached_property
+    @lazy
     def closed_keys(self) -> list[str]:
         """R0, and those of the model's published quantities that are single numbers."""
         with np.errstate(all="ignore"):
@@ -84,15 +84,15 @@ class Sweep:
             (self._closed_forms[key],) = self._over_cells(read)
         return self._closed_forms[key]
 
-    @cached_property
+    @lazy
     def fate(self) -> Fate:
         return Fate(*(each == 1 for each in self._over_cells(lambda _, system: system.fate())))
 
-    @cached_property
+    @lazy
     def deterministic_growth(self) -> Floats:
         return self._over_cells(lambda _, system: [system.deterministic_growth()])[0]
 
-    @cached_property
+    @lazy
     def bounds(self) -> Bounds:
         """For a model without bounds, the rate without noise stands in as their scale."""
         if not self.case.spec.can.growth_bounds:

@@ -207,6 +207,12 @@ def test_deep_troughs_are_not_taken_for_a_single_outbreak():
         (SIS.replace("I -> S; gamma * I", ""), None, "persistence", "never left"),
         (SIS + "-> S; 0.1 * S", None, None, "grow without bound"),
         (SIS.replace("beta *", "beta * (1 + time) *"), None, None, "grows without bound as time"),
+        (
+            SIS.replace("S * I / 1000", "I") + "k = -1; S -> ; k * 0 * S; I -> I; k",
+            2.5,
+            "persistence",
+            "negative",
+        ),
         (SIS + "-> I; 0.5", 2.5, "persistence", "Line 6 brings in infection"),
         (SIS + "I -> S; 0.5", 2.5, "persistence", "does not fall to 0"),
         (SIS.replace("S * I /", "S * sqrt(I) /"), None, "persistence", "no derivative"),

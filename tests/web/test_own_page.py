@@ -16,7 +16,7 @@ from hivdash.web.lessons import library
 from hivdash.web.workbench.addresses import page_state
 from hivdash.web.workbench.tabs import tabs_of
 from tests.support.scenarios import FIXTURES
-from tests.support.typed import SBML, SIS, STORED_MODELS, too_long_for_a_link, typed
+from tests.support.typed import SBML, SIS, too_long_for_a_link, typed
 
 HOSTILE = 'title "=1+1 <img src=x> $$ \'\'\'); {{r0}}"\n# """ \\\n' + SIS.replace("gamma", "lambda")
 HOSTILE += 'β_1 = 1 # =cmd() <b>\nslider beta 0 1 "@SUM(1) <i>"\n'
@@ -35,7 +35,7 @@ def edit(client, query, text=None, **more):
     [
         gallery.examples()["within-a-host"].text,
         gallery.examples()["whole-people"].text,
-        (STORED_MODELS / "seir-seasons.model").read_text(),
+        SIS.replace("beta *", "beta * (1 + cos(time)) *"),
         SIS.replace("infected I", ""),
         SIS.replace("beta *", "beta * (1 + time / 50) *"),
         "X' = 0; X = 0",
@@ -136,7 +136,7 @@ def test_text_stays_text_in_code_workbooks_and_equations(client, command, tmp_pa
     monkeypatch.chdir(tmp_path)
     (tmp_path / "own.model").write_bytes(client.get(f"/api/own/export/own.model?{query}").data)
     words = code["command"].splitlines()[0].split()[1:]
-    assert json.loads(command(*words, "--json")[1])["r0"] == pytest.approx(2)
+    assert json.loads(command(*words, "--json")[1].splitlines()[-1])["r0"] == pytest.approx(2)
 
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"/api/own/export/run.xlsx?{query}").data))
     assert book["Model"]["A1"].value == HOSTILE.splitlines()[0]

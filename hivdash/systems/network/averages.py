@@ -32,6 +32,7 @@ _STEPS, _MOST_STEPS, _MOST_WORK = 2000, 40_000, 6e7
 _BIAS, _VARIANCE_PER_STEP = 0.002, 0.05
 #: The most that a step may hold of a reversion, and of flips or shocks.
 _REVERSION_PER_STEP, _EVENTS_PER_STEP = 0.25, 1.0
+_STOPS_PER_FLIP = 4
 #: However slow the transfers, the noise alone spreads the shares within this many units of 1/v.
 _NOISE_MIXING = 40
 #: More paths are drawn, up to this many times the first, while the error is above this share of
@@ -56,6 +57,8 @@ def sampled(
     invasion: Invasion, stages: list[str], mean: Floats, calm: float, seed: int, effort: float
 ) -> Growth:
     """`mean` is the block's matrix of the mean, and `calm` its growth rate without noise."""
+    if not np.isfinite(mean).all():
+        return _unknown(calm)
     network, noise = invasion.network, invasion.noise
     moves = bool(invasion.supply_swings) or invasion.supply_has_seasons
     is_on = [white for white, _ in noise.whites]
@@ -116,9 +119,13 @@ def sampled(
         drawn += in_order(draw, range(blocks, math.ceil(blocks * more)))
         means, error = estimate()
     if math.isnan(error):
-        return Growth({"deterministic": calm, "swings": math.nan}, warnings=(TOO_STIFF,))
+        return _unknown(calm)
     doubts = _doubts(invasion, block, schedule)
     return Growth(_terms(invasion, means, calm), error, doubts, is_fragile=bool(doubts))
+
+
+def _unknown(calm: float) -> Growth:
+    return Growth({"deterministic": calm, "swings": math.nan}, warnings=(TOO_STIFF,))
 
 
 def _sorted_noises(
@@ -248,7 +255,8 @@ def _schedule(
     spreading = max(seasons.spectral_gap(mean), variance / _NOISE_MIXING, 1e-3 * fastest)
     mixing = max(1 / spreading, seasons.slowest_return(supply), *memories)
 
-    pace = max(1 / step, fastest)  # The drift takes steps of its own.
+    # The drift takes steps of its own, and a block stops for the flips of all its paths.
+    pace = max(1 / step, fastest, _STOPS_PER_FLIP * sum(flips))
     most = min(_MOST_STEPS, _MOST_WORK / cost)
     steps = min(max(_STEPS, MIXING_TIMES * mixing * pace), most) * min(1.0, max(2 * effort, 0.4))
     length = steps / pace

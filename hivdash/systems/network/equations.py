@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from hivdash.algebra.calculus import along, derivatives, factored, is_polynomial, vanishes
@@ -11,6 +10,7 @@ from hivdash.algebra.nodes import TIME, ZERO, Node, apply, name, number, total
 from hivdash.algebra.programs import Program
 from hivdash.engine import budget
 from hivdash.engine.kernels.network import sparse
+from hivdash.lazy import lazy
 from hivdash.systems.network.structure import SCALE, Flow, Network, White, per_network
 
 #: A flow that does not slow as its source empties is held to this rate for each head that is
@@ -34,11 +34,11 @@ class Equations:
     fields: tuple[tuple[Node, Mapping[str, Node]], ...] = ()
     checks: tuple[Node, ...] = ()
 
-    @cached_property
+    @lazy
     def stages(self) -> tuple[str, ...]:
         return tuple(self.drift)
 
-    @cached_property
+    @lazy
     def jacobian(self) -> dict[tuple[int, int], Node]:
         """The entries that are not always 0."""
         entries: dict[tuple[int, int], Node] = {}
@@ -48,22 +48,22 @@ class Equations:
             entries |= {(row, column): each for row, each in enumerate(slopes) if each is not ZERO}
         return entries
 
-    @cached_property
+    @lazy
     def jacobian_formulas(self) -> Formulas:
         return Formulas(list(self.jacobian.values()))
 
-    @cached_property
+    @lazy
     def pattern(self) -> sparse.Pattern:
         return sparse.pattern_of(list(self.jacobian), len(self.stages))
 
-    @cached_property
+    @lazy
     def calm_program(self) -> Program:
         """For the implicit kernel. What wanders or switches is a constant here."""
         slopes = list(self.drift.values())
         linear = [*self.jacobian.values(), *derivatives(slopes, TIME.name)]
         return Program(self.stages, [slopes, linear])
 
-    @cached_property
+    @lazy
     def noisy_program(self) -> Program:
         """For the kernel that samples paths."""
         drift, fields = list(self.drift.values()), []

@@ -1,7 +1,6 @@
 """A network near its disease-free state: what can be said without sampling."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from hivdash.algebra.nodes import TIME, ZERO, names_in
 from hivdash.arrays import Cells, Floats
 from hivdash.engine import metzler
 from hivdash.engine.kernels.network.explicit import RAN_OUT
+from hivdash.lazy import lazy
 from hivdash.systems.network import disease_free, linear, seasons, timing
 from hivdash.systems.network.disease_free import DiseaseFree
 from hivdash.systems.network.equations import DRAIN_SPEED
@@ -41,26 +41,26 @@ class Invasion:
         traces = {linear.trace_of(stage): np.float64(linear.TRACE) for stage in network.infected}
         self.values = {**values, **noise.means, **traces, DRAIN_SPEED.name: _DRAIN_SPEED}
 
-    @cached_property
+    @lazy
     def far_future(self) -> timing.FarFuture:
         somebody = {s: self.healthy.get(s, 0.0) + 1.0 for s in self.network.stages}
         return timing.far_future(self.network, self.values | somebody)
 
-    @cached_property
+    @lazy
     def disease_free(self) -> DiseaseFree:
         return disease_free.settle(self.network, self.values, self.healthy, self.far_future.varies)
 
-    @cached_property
+    @lazy
     def at_rest(self) -> dict[str, Cells]:
         """Every name's value in the disease-free state, in the far future, without noise."""
         return {**self.values, **self.disease_free.state, TIME.name: np.float64(timing.FAR_FUTURE)}
 
-    @cached_property
+    @lazy
     def arrays(self) -> Floats:
         """F, V and each B."""
         return self.linear.arrays(self.at_rest)
 
-    @cached_property
+    @lazy
     def matrix(self) -> Floats:
         return self.arrays[0] - self.arrays[1]
 
@@ -68,7 +68,7 @@ class Invasion:
         """Whether the matrices are different with these values."""
         return _differ(self.arrays, self.linear.arrays({**self.at_rest, **changes}), share)
 
-    @cached_property
+    @lazy
     def is_settled(self) -> Cells:
         """The state may grow or shrink for ever, so long as the infection's rates do not."""
         found = self.disease_free
@@ -76,17 +76,17 @@ class Invasion:
             return found.is_at_rest
         return found.is_at_rest | ~self.moves_with(found.earlier, _CONVERGED)
 
-    @cached_property
+    @lazy
     def keeps_changing(self) -> Cells:
         """With the seasons, or because the uninfected go round in cycles."""
         cycles = ~self.is_settled & (self.disease_free.ending == RAN_OUT)
         return (self.far_future.varies | cycles) & ~self.far_future.runs_away
 
-    @cached_property
+    @lazy
     def is_steady(self) -> Cells:
         return self.is_settled & ~self.far_future.varies
 
-    @cached_property
+    @lazy
     def _links(self) -> tuple[Cells, Cells]:
         probes, noise = timing.spread(self.at_rest), self.noise
         probes[TIME.name] = np.append(
@@ -104,7 +104,7 @@ class Invasion:
     def feeds(self) -> Cells:
         return self._links[1]
 
-    @cached_property
+    @lazy
     def transmits(self) -> Cells:
         """[..., stage]. Where no infection can happen at all, every stage that might counts."""
         infects, feeds = self._links
@@ -127,7 +127,7 @@ class Invasion:
         rate = np.where(is_boundless, np.inf, metzler.abscissa(matrices))
         return np.where(kept.any(axis=-1), rate, -np.inf)
 
-    @cached_property
+    @lazy
     def r0(self) -> Cells:
         """The spectral radius of FV⁻¹. Only the stages that infections enter have rows in F."""
         gains = _among(self.transmits, self.arrays[0], 0.0)
@@ -136,11 +136,11 @@ class Invasion:
         radius = metzler.abscissa(gains[..., entered, :] @ lifetimes)
         return np.where(self.is_steady & (radius >= 0), radius, np.nan)
 
-    @cached_property
+    @lazy
     def seasonal(self) -> seasons.Average:
         return seasons.average(self)
 
-    @cached_property
+    @lazy
     def rate(self) -> Cells:
         """The growth rate without noise. NaN where there is no long run."""
         rate = np.where(self.is_steady, self.abscissa(self.matrix), np.nan)
@@ -148,11 +148,11 @@ class Invasion:
             rate = np.where(self.keeps_changing, self.seasonal.rate, rate)
         return rate
 
-    @cached_property
+    @lazy
     def invades(self) -> Cells:
         return np.where(np.isnan(self.r0), self.rate >= 0, self.r0 > 1)
 
-    @cached_property
+    @lazy
     def supply(self) -> tuple[str, ...]:
         """The uninfected stages that bear on the infection's growth, at once or in the end."""
         drift, stages = linear.healthy_system(self.network).drift, self.network.uninfected
@@ -160,13 +160,13 @@ class Invasion:
         found = closure(felt, lambda stage: drift[stage].names.intersection(stages))
         return tuple(stage for stage in stages if stage in found)
 
-    @cached_property
+    @lazy
     def supply_has_seasons(self) -> bool:
         drift = linear.healthy_system(self.network).drift
         is_timed = TIME.name in names_in(drift[stage] for stage in self.supply)
         return bool(np.any(~self.is_settled) or (is_timed and np.any(self.far_future.varies)))
 
-    @cached_property
+    @lazy
     def supply_swings(self) -> Cells:
         """Whether noise among the uninfected reaches the infection's rates."""
         network, noise, supply = self.network, self.noise, self.supply

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hivdash.algebra.nodes import ONE, ZERO, Node, apply, name, names_in, ordere
 from hivdash.arrays import Cells, Floats
 from hivdash.engine import budget
 from hivdash.errors import InputError
+from hivdash.lazy import lazy
 from hivdash.systems.network import equations
 from hivdash.systems.network.equations import Equations
 from hivdash.systems.network.structure import Network, closure, per_network
@@ -65,25 +65,25 @@ class Linear:
     #: For each stage, a formula that is 0 if no infection has a derivative in it.
     felt: Mapping[str, Node]
 
-    @cached_property
+    @lazy
     def matrix(self) -> Matrix:
         places = dict.fromkeys([*self.gains, *self.losses])
         return {each: self.gains.get(each, ZERO) - self.losses.get(each, ZERO) for each in places}
 
-    @cached_property
+    @lazy
     def names(self) -> frozenset[str]:
         return names_in(entry for each in (self.matrix, *self.noises) for entry in each.values())
 
-    @cached_property
+    @lazy
     def has_traces(self) -> bool:
         return any(trace_of(stage) in self.names for stage in self.stages)
 
-    @cached_property
+    @lazy
     def _formulas(self) -> Formulas:
         tables = (self.gains, self.losses, *self.noises)
         return Formulas([entry for table in tables for entry in table.values()])
 
-    @cached_property
+    @lazy
     def _felt(self) -> Formulas:
         return Formulas([self.felt[stage] for stage in self.stages])
 
@@ -117,7 +117,7 @@ class Linear:
             feeds[..., row, column] |= entry
         return np.stack([np.broadcast_to(each, cells) for each in felt], axis=-1), feeds
 
-    @cached_property
+    @lazy
     def _places(self) -> list[tuple[int, int, int]]:
         return [
             (index, self.stages.index(to), self.stages.index(source))

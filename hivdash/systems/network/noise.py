@@ -1,7 +1,6 @@
 """A network's noise, with values."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from hivdash.engine.kernels.jumps import Channels
 from hivdash.engine.kernels.network import paths
 from hivdash.engine.kernels.network.surroundings import Surroundings
 from hivdash.engine.run import AUTO
+from hivdash.lazy import lazy
 from hivdash.systems.network.structure import SCALE, Network, Shocks, White
 from hivdash.systems.staged import Jumps
 
@@ -50,14 +50,14 @@ class Noise:
         #: For each switch, the rate of leaving 0 and of leaving 1.
         self.leaving = [(of(each.on), of(each.off)) for each in network.switches]
 
-    @cached_property
+    @lazy
     def means(self) -> dict[str, Cells]:
         """Of the variables that wander or switch."""
         shares = [on / (on + off) for on, off in self.leaving]
         means = [np.float64(0)] * len(self.sds) + shares
         return dict(zip(self.network.surroundings, means, strict=True))
 
-    @cached_property
+    @lazy
     def levels(self) -> dict[str, tuple[Cells, Cells]]:
         """Each switch's value when it is off, and on."""
         reach = np.minimum(self.scale, 1.0)
@@ -66,20 +66,20 @@ class Noise:
             key: (mean - reach * mean, mean + reach * (1 - mean)) for key, mean in means.items()
         }
 
-    @cached_property
+    @lazy
     def swinging(self) -> set[str]:
         """The variables that leave their mean, in some cell."""
         sizes = [*self.sds, *(self.scale * on * off for on, off in self.leaving)]
         pairs = zip(self.network.surroundings, sizes, strict=True)
         return {variable for variable, size in pairs if np.any(size)}
 
-    @cached_property
+    @lazy
     def whites(self) -> list[tuple[White, Cells]]:
         """Those that are on, in some cell, with their strengths."""
         pairs = zip(self.network.whites, self.strengths, strict=True)
         return [(white, strength) for white, strength in pairs if np.any(strength)]
 
-    @cached_property
+    @lazy
     def shocks(self) -> list[Jumps]:
         """Those that are on, in some cell."""
         return [each for each in self.jumps if np.any(each.rate * (abs(each.size) + each.spread))]

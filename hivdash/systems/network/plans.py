@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hivdash.engine.kernels.network.explicit import DRIFT, FINISHED, RAN_OUT, Sh
 from hivdash.engine.kernels.network.outcome import Outcome, Trouble
 from hivdash.engine.run import AUTO, INTERVALS
 from hivdash.errors import TextError
+from hivdash.lazy import lazy
 from hivdash.systems.base import Batch, Plan, Sampling
 from hivdash.systems.network import cautions, equations, faults, linear, step, timing
 from hivdash.systems.network.equations import CORRECTION, DRAIN_SPEED
@@ -51,7 +51,7 @@ class Course:
         self.calendar = timing.calendar(self.network, self.values, self.horizon)
         self.solved = self._solve(level)
 
-    @cached_property
+    @lazy
     def shape(self) -> Shape:
         network = self.network
         transmitting = linear.linearised(network).stages if network.infected else ()
@@ -79,7 +79,7 @@ class Course:
         trouble = Trouble(int(ending), time, solved.states[-1, :, 0])
         raise faults.refusal(self.network, self.values, trouble, self.horizon, "without noise")
 
-    @cached_property
+    @lazy
     def series(self) -> tuple[Floats, Floats]:
         """The stages and then the load, as [series, time], and their logs."""
         states = self.solved.states[..., 0].T
@@ -87,7 +87,7 @@ class Course:
         logs = lifting.undo_lifts(values, self.solved.log_shift[..., 0].T, self.shape.groups)
         return values, logs
 
-    @cached_property
+    @lazy
     def along(self) -> dict[str, Cells]:
         """Every name's value, with the stages and the time as arrays."""
         stages = dict(zip(self.network.stages, self.series[0], strict=False))

@@ -6,10 +6,10 @@ Its formulas read stages, the time, the variables that wander or switch, and par
 import functools
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
 from hivdash.algebra.nodes import TIME, Node, name, names_in
+from hivdash.lazy import lazy
 
 #: The value of `noise_scale`.
 SCALE = name("#scale")
@@ -28,7 +28,7 @@ class Flow:
     #: The rate as a reader knows it.
     label: str
 
-    @cached_property
+    @lazy
     def change(self) -> dict[str, float]:
         """The net change in each stage that has one."""
         stages = dict.fromkeys([*self.takes, *self.gives])
@@ -93,7 +93,7 @@ class Network:
     switches: tuple[Switch, ...] = ()
     remembered: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
-    @cached_property
+    @lazy
     def stages(self) -> tuple[str, ...]:
         return tuple(self.starts)
 
@@ -101,26 +101,29 @@ class Network:
     def load(self) -> tuple[str, ...]:
         return self.infected or self.stages
 
-    @cached_property
+    @lazy
     def surroundings(self) -> tuple[str, ...]:
         """The variables that wander, then those that switch."""
         return (*(each.name for each in self.wanderers), *(each.name for each in self.switches))
 
-    @cached_property
+    @lazy
     def varying(self) -> frozenset[str]:
         """Every name whose value changes along a path."""
         return frozenset([TIME.name, *self.stages, *self.surroundings])
 
-    @cached_property
+    @lazy
     def read(self) -> frozenset[str]:
-        return names_in(flow.rate for flow in self.flows)
+        """A flow also reads its sources, since it stops when one is empty."""
+        return names_in(flow.rate for flow in self.flows).union(
+            *(flow.takes for flow in self.flows)
+        )
 
-    @cached_property
+    @lazy
     def uninfected(self) -> tuple[str, ...]:
         """Without those that no rate reads, such as counters, which may grow for ever."""
         return tuple(each for each in self.stages if each in self.read and each not in self.load)
 
-    @cached_property
+    @lazy
     def infections(self) -> tuple[Flow, ...]:
         infected = set(self.infected)
         healthy = set(self.stages) - infected
@@ -135,7 +138,7 @@ class Network:
     def is_infection(self, flow: Flow) -> bool:
         return any(flow is each for each in self.infections)
 
-    @cached_property
+    @lazy
     def susceptible(self) -> tuple[str, ...]:
         taken = {stage for flow in self.infections for stage in flow.sources}
         return tuple(each for each in self.stages if each in taken and each not in self.infected)

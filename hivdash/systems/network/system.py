@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels import jumps
 from hivdash.engine.kernels.network.implicit import FADED
 from hivdash.engine.run import INTERVALS
+from hivdash.lazy import lazy
 from hivdash.systems.base import Arrow, Bounds, Derivation, Fate, Growth, Plan, Sampling, System
 from hivdash.systems.network import cautions, disease_free, fate, faults, growth, plans
 from hivdash.systems.network.equations import DRAIN_SPEED
@@ -63,7 +63,7 @@ class NetworkSystem(System):
                 self.network, self.values | self.noise.means | self.starts | fixed, "at the start"
             )
 
-    @cached_property
+    @lazy
     def invasion(self) -> Invasion:
         self._check_start()
         healthy = disease_free.handed_back(self.network, self.starts)
