@@ -2,7 +2,7 @@
 /** @import { Workbench } from "./workbench.js" */
 import { addressOf, fitsInLink } from "./address.js";
 import { make, message, one } from "./dom.js";
-import { MODEL_FILE, saveFromServer } from "./downloads.js";
+import { save, saveFromServer } from "./downloads.js";
 import { ask, setup } from "./server.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1\])$/;
@@ -12,7 +12,9 @@ const LOOPBACK_WARNING =
 const TOO_LONG =
   "This model is too long for a link. Share a file instead: the scenario holds the model with " +
   "the sliders' values. Either opens on this page.";
-const BEHIND = "The text has a fault. This is the last version of it that ran.";
+const BEHIND = "The text has a fault. Links, code and results hold the last version that ran.";
+/** The exported command names this file. */
+const MODEL_FILE = "own.model";
 /** In pixels. */
 const EMBED_SIZE = { width: "1100", height: "680" };
 
@@ -62,7 +64,9 @@ function savers(bench) {
   const tell = (error) => report.replaceChildren(...(error ? [message(error)] : []));
   /** @param {string} text @param {string} name */
   const saver = (text, name) => button(text, async () => tell(await saveFromServer(bench, name)));
-  const ofModel = bench.setup.text ? [saver("Save model", MODEL_FILE)] : [];
+  const text = bench.own?.editor?.box.text ?? bench.setup.text;
+  const saveText = () => save(new Blob([text], { type: "text/plain" }), MODEL_FILE);
+  const ofModel = bench.own ? [button("Save model's text", saveText)] : [];
   return { report, tell, saver, buttons: [...ofModel, saver("Save scenario", "scenario.json")] };
 }
 

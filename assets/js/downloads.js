@@ -14,9 +14,6 @@ const CSV_DIGITS = 7;
 /** A spreadsheet would run text that starts like this. */
 const FORMULA_START = /^\s*[=+\-@]/;
 
-/** The exported command names this file, so it keeps its plain name. */
-export const MODEL_FILE = "own.model";
-
 /** @typedef {string | number | null} Cell */
 
 /** @param {Blob} blob @param {string} name */
@@ -34,7 +31,7 @@ export function save(blob, name) {
 export async function saveFromServer(bench, name) {
   /** @type {Answer<{ file: Blob }>} */
   const { file, error } = await ask(...bench.about(`export/${name}`, { file: true }));
-  if (file) save(file, name === MODEL_FILE ? name : fileName(bench.origin, name));
+  if (file) save(file, fileName(bench.origin, name));
   return error;
 }
 

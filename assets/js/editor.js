@@ -2,13 +2,8 @@
 import { addressOf } from "./address.js";
 import { dataOf, make, message, rich } from "./dom.js";
 import { drafts, keepDraft, nameOf } from "./drafts.js";
-import { cameByLink } from "./present.js";
 import { ask } from "./server.js";
-import { keep, recall } from "./storage.js";
 import { TextBox } from "./textbox.js";
-
-/** Text that was being typed when the page was left, and the history entry that it was typed on. */
-const UNSENT = "unsent-text";
 
 /** @param {DragEvent} drag */
 const hasFile = (drag) => drag.dataTransfer?.types.includes("Files");
@@ -35,22 +30,20 @@ export class Editor {
     const { area } = this.box;
     this.report.id = "text-fault";
     area.setAttribute("aria-describedby", this.report.id);
+    let isPastedOver = false;
+    area.addEventListener("beforeinput", ({ inputType }) => {
+      const isAllSelected = area.selectionEnd - area.selectionStart === area.value.length;
+      isPastedOver = isAllSelected && inputType === "insertFromPaste";
+      if (isAllSelected) this.draftId = String(Math.random());
+    });
     area.addEventListener("input", () => {
       keepDraft(this.draftId, area.value);
       this.chooser.value = "";
-      change(area.value, false);
+      change(area.value, isPastedOver);
     });
     this.report.addEventListener("click", () => this.box.goToFault());
-    addEventListener("pagehide", () => keep(UNSENT, [history.state, area.value]));
     const tools = this.setup.examples.length ? [this.tools()] : [];
     place.replaceChildren(...tools, this.box.element, this.report, this.understood);
-  }
-
-  /** A text to open on in place of the page's own: the link's faulty one, or one left unsent. */
-  get pending() {
-    const unsent = recall(UNSENT);
-    const isSameEntry = Array.isArray(unsent) && !cameByLink() && unsent[0] === history.state;
-    return isSameEntry ? String(unsent[1]) : this.setup.draft;
   }
 
   tools() {

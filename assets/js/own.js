@@ -2,7 +2,9 @@
 /** @import { Workbench } from "./workbench.js" */
 import { queryKeptAside } from "./address.js";
 import { maybe } from "./dom.js";
+import { keepUnsent, unsentOver } from "./drafts.js";
 import { Editor } from "./editor.js";
+import { cameByLink } from "./present.js";
 import { ask } from "./server.js";
 import { State } from "./state.js";
 
@@ -34,19 +36,28 @@ export class OwnModel {
     this.shape = shapeOf(bench.state);
     const place = maybe("[data-editor]", bench.root);
     this.editor = place && new Editor(place, (text, isFresh) => this.retype(text, isFresh));
-    const pending = this.editor?.pending;
     const aside = queryKeptAside();
     if (aside) {
       bench.state = new State(aside, bench.setup.presets);
       bench.problems = [];
     }
-    this.editor?.show(pending ?? bench.setup.text);
-    this.showTitle();
-    if (typeof pending === "string" && pending !== bench.setup.text) {
-      this.edit = { text: pending, isFresh: false };
-    }
     /** The editor is to take the text of the next setup, as after Back. */
-    this.followsPage = Boolean(aside) && !this.edit;
+    this.followsPage = Boolean(aside);
+    this.showTitle();
+    const unsent = cameByLink() || aside ? null : unsentOver(this.model);
+    this.showText(unsent ?? this.editor?.setup.draft);
+  }
+
+  /** Names the text that the page runs. */
+  get model() {
+    return this.bench.state.params.get("text-z") ?? "";
+  }
+
+  /** The page's own text, or else one that is yet to be tried. @param {string | null} [unsent] */
+  showText(unsent) {
+    const { text } = this.bench.setup;
+    this.editor?.show(unsent ?? text);
+    if (typeof unsent === "string" && unsent !== text) this.edit = { text: unsent, isFresh: false };
   }
 
   /** Whether the setup has to be asked for before any frame. */
@@ -62,13 +73,14 @@ export class OwnModel {
   /** @param {string} text @param {boolean} isFresh */
   retype(text, isFresh) {
     this.edit = { text, isFresh: isFresh || Boolean(this.edit?.isFresh) };
+    if (!isFresh) keepUnsent(this.model, text);
     this.bench.beginChange(isFresh || !this.isTyping);
     this.isTyping = !isFresh;
     this.interrupt();
     this.timer = setTimeout(() => this.reshape(), isFresh ? 0 : TYPING);
   }
 
-  /** After Back or Forward. What was typed is among the earlier texts. */
+  /** After Back or Forward. */
   followHistory() {
     this.isTyping = false;
     if (!this.isOutdated && !this.isBusy) return;
@@ -94,20 +106,25 @@ export class OwnModel {
     const answer = await ask("api/own/setup", { method: "POST", body, signal });
     if (bench.state.query !== query) return void this.reshape(); // A slider moved meanwhile.
     this.edit = null;
-    if (answer.setup) return this.adopt(answer.setup, Boolean(edit));
+    if (answer.setup) return this.adopt(answer.setup, edit);
+    if (edit) keepUnsent(this.model, edit.text);
     // Half a word is no fault yet.
     this.timer = setTimeout(() => this.refuse(answer, Boolean(edit)), this.isTyping ? GRACE : 0);
   }
 
-  /** @param {Setup} setup @param {boolean} isEdited */
-  adopt(setup, isEdited) {
-    if (this.followsPage) this.editor?.show(setup.text);
-    if (this.followsPage || isEdited) this.setFault({});
+  /** @param {Setup} setup @param {OwnModel["edit"]} edit That led to it. */
+  adopt(setup, edit) {
+    const { bench, followsPage } = this;
+    if (edit && !edit.isFresh) keepUnsent(this.model, null);
+    if (followsPage || edit) this.setFault({});
     this.isBusy = this.followsPage = false;
-    this.bench.adopt(setup);
-    this.shape = shapeOf(this.bench.state);
+    if (edit) bench.problems = [];
+    bench.adopt(setup);
+    this.shape = shapeOf(bench.state);
     this.showTitle();
-    this.bench.refresh(false);
+    if (followsPage) this.showText(unsentOver(this.model));
+    bench.refresh(false);
+    if (this.edit) this.reshape();
   }
 
   /** @param {Refusal} refusal @param {boolean} isEdited */

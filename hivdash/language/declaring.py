@@ -96,7 +96,7 @@ def declare(text: str, counting: str | None) -> Model:
         ),
         main=[COUNTING.key, *main],
         text=text,
-        notes=tuple(_notes(linked)),
+        notes=tuple(_notes(linked, is_whole)),
     )
 
 
@@ -183,8 +183,14 @@ def _first_keys(
     return (x, y), list(main)[: len(chosen) + 1 if chosen else _MOST_MAIN]
 
 
-def _notes(linked: Linked) -> Iterator[str]:
-    """A value that looks like a setting, and that nothing reads, could fool its author."""
+def _notes(linked: Linked, is_whole: bool) -> Iterator[str]:
+    """What reads without a fault, but may not be what its author meant."""
+    for line in linked.of_equations.torn if is_whole else ():
+        yield (
+            f"Line {line}: among whole people each term of an equation is an event of its "
+            f"own, so a "
+            "count can pass what the equations allow. Write flows to say which events there are."
+        )
     outline = linked.outline
     formulas = [
         *(flow.rate for flow in linked.flows),
@@ -199,3 +205,15 @@ def _notes(linked: Linked) -> Iterator[str]:
                 f"nothing reads it. "
                 "The setting of that name is chosen outside the text."
             )
+    for name in sorted(outline.variables.keys() - names_in(formulas)):
+        yield (
+            f"Line {outline.variables[name].line}: no rate reads {name}, so this noise does "
+            f"nothing."
+        )
+    if "pi" not in outline.definitions:
+        for flow in linked.flows:
+            if flow.rate.name == "pi":
+                yield (
+                    f'Line {flow.line}: this rate is the number π, 3.14. Add "pi = …" to give it '
+                    f"another value."
+                )

@@ -50,6 +50,10 @@ def _as_product(word: str, known: Collection[str]) -> list[str] | None:
 def unknown_function(word: str, arguments: Sequence[Node], known: Collection[str]) -> str:
     if len(arguments) == 1 and arguments[0].name in ("t", "time"):
         return f'"{word}" is not a function. Write {word} alone: a stage always depends on time.'
+    if len(arguments) == 1 and arguments[0].reads(("t", "time")) and word not in ("tan", "tanh"):
+        return f'"{word}" is not a function, and a delay cannot be written. For a product, use "*".'
+    if base := re.fullmatch(r"log_?(\d+)", word):
+        return f'"{word}" is not a function. log is natural, so write log(…) / log({base[1]}).'
     advice = f'For a product, write "{word} * (…)". The functions are {", ".join(known)}.'
     return f'"{word}" is not a function. {did_you_mean(word, known, advice)}'
 

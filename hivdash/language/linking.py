@@ -9,6 +9,7 @@ from hivdash.algebra.calculus import along, is_linear
 from hivdash.algebra.evaluation import value_of
 from hivdash.algebra.nodes import ONE, ZERO, Node, apply, ordered
 from hivdash.language import limits, printing, terms
+from hivdash.language.expansion import Kinds
 from hivdash.language.names import Names
 from hivdash.language.outline import NOISES, Outline
 from hivdash.language.statements import FlowLine, NoiseLine
@@ -31,7 +32,7 @@ class Linked:
 
     def __init__(self, outline: Outline) -> None:
         self.outline, self.names, self._fault = outline, Names(outline), outline.source.fault
-        self.flows = sorted([*outline.flows, *self._flows_of_equations()], key=lambda f: f.line)
+        self.flows = sorted([*outline.flows, *self.of_equations.flows], key=lambda f: f.line)
         if self.flows:
             outline.check_count(self.flows, limits.MOST_FLOWS, "flows", self.flows[-1].line)
         keys = self.names.stage_keys
@@ -54,17 +55,18 @@ class Linked:
     def _noises(self, kind: str) -> list[NoiseLine]:
         return [each for each in self.outline.noises if each.kind == kind]
 
-    def _flows_of_equations(self) -> list[FlowLine]:
+    @cached_property
+    def of_equations(self) -> terms.Matched:
         names, outline = self.names, self.outline
-        if not outline.equations:
-            return []
         equations = [each._replace(slope=names.for_terms(each.slope)) for each in outline.equations]
         stages = set(names.stage_keys.values())
         counts = {name for name, meaning in names.meanings.items() if meaning.reads(stages)}
         swinging = {
             name for name, meaning in names.meanings.items() if meaning.reads(names.varying)
         }
-        return terms.flows_of(outline.source, equations, counts, swinging - counts)
+        return terms.flows_of(
+            outline.source, equations, Kinds(counts, outline.infected, swinging - counts)
+        )
 
     def _flow(self, written: FlowLine) -> Flow:
         keys = self.names.stage_keys
@@ -107,7 +109,8 @@ class Linked:
             ):
                 raise self._fault(
                     line,
-                    f'white noise acts on a stage or a parameter, and "{name}" is neither.',
+                    f'white noise acts on a stage or a parameter, and "{name}" is neither. Put it '
+                    "on a parameter in that formula.",
                     name,
                 )
         meanings = self.names.meanings_with({name: nodes.name(_noise_on(name)) for name in lines})

@@ -135,9 +135,11 @@ class Outline:
     def _check(self) -> None:
         fault = self.source.fault
         if not self.stages:
-            raise fault(
-                1, 'the model has no flow or equation. Add a line such as "S -> I; beta * S * I".'
+            problem = (
+                'the model has no flow, such as "S -> I; beta * S * I", and no equation, such as '
+                '"dS/dt = -beta * S * I".'
             )
+            raise fault(1, problem)
         self.check_count(
             self.flows, limits.MOST_FLOWS, "flows", (self.flows or self.equations)[-1].line
         )

@@ -124,7 +124,7 @@ def _tex_number(value: float) -> str:
 _SIGNS = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / ", "and": " and ", "or": " or "}
 _SIGNS |= {"lt": " < ", "le": " <= ", "gt": " > ", "ge": " >= ", "eq": " == ", "ne": " != "}
 TEXT = Style(_forms(_SIGNS), str, plain_number)
-LABEL = Style(_forms(_SIGNS | {"mul": "·", "div": "/", "sub": " − "}), symbol_of, "{:.4g}".format)
+LABEL = Style(_forms(_SIGNS | {"mul": "·", "div": "/", "sub": " − "}), symbol_of, "{:g}".format)
 
 _TEX_SIGNS = {"mul": r"\,", "and": r"\text{ and }", "or": r"\text{ or }", "eq": " = "}
 _TEX_SIGNS |= {"le": r" \le ", "ge": r" \ge ", "ne": r" \ne ", "lt": r" \lt ", "gt": r" \gt "}

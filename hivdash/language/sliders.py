@@ -73,7 +73,9 @@ class Sliders:
         if not parameter.valid.holds(slider.low) and parameter.group is Group.START:
             raise self._outline.source.fault(slider.line, "a start cannot be negative.")
         is_log = slider.low > 0 and slider.high >= 100 * slider.low
-        symbol = parameter.symbol or (parameter.name if slider.name else "")
+        symbol = parameter.symbol or (
+            parameter.name if slider.name and len(parameter.name) < 3 else ""
+        )
         name = slider.name or parameter.name
         return replace(
             parameter, name=name, symbol=symbol, slider=(slider.low, slider.high), log=is_log

@@ -1,15 +1,15 @@
 """Equations as flows: a loss here that is a gain there is one flow."""
 
-import functools
 import hashlib
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from hivdash.algebra.nodes import ONE, ZERO, Node, as_written, ordered
+from hivdash.algebra.nodes import Node, ordered
 from hivdash.language import limits
+from hivdash.language.expansion import Kinds, Product, expand
 from hivdash.language.source import Source
 from hivdash.language.statements import Equation, FlowLine
 
@@ -18,23 +18,6 @@ from hivdash.language.statements import Equation, FlowLine
 _PRIME = 2**89 - 1
 #: A term is tried against this many sets of others, to see whether it is their sum.
 _MOST_SETS = 600
-_SUMS, _PRODUCTS = ("add", "sub", "neg"), ("mul", "div")
-
-
-class _Product(NamedTuple):
-    sign: int
-    above: tuple[Node, ...]
-    below: tuple[Node, ...] = ()
-
-    def negated(self) -> "_Product":
-        return self._replace(sign=-self.sign)
-
-    def formula(self) -> Node:
-        times = functools.partial(as_written, "mul")
-        above = functools.reduce(times, [each for each in self.above if each is not ONE] or [ONE])
-        return (
-            as_written("div", above, functools.reduce(times, self.below)) if self.below else above
-        )
 
 
 class _Term(NamedTuple):
@@ -48,75 +31,43 @@ class _Term(NamedTuple):
     core: int
 
 
-def flows_of(
-    source: Source,
-    equations: Sequence[Equation],
-    stages: Collection[str],
-    swinging: Collection[str],
-) -> list[FlowLine]:
-    """`stages` also holds the names that stand for sums of stages, and `swinging` the time's and
-    the noises'."""
+class Matched(NamedTuple):
+    flows: list[FlowLine]
+    #: The lines with terms that belong together, but had to become separate events.
+    torn: list[int]
+
+
+def flows_of(source: Source, equations: Sequence[Equation], kinds: Kinds) -> Matched:
     terms: list[_Term] = []
-    for equation in equations:
-        products = _expand(equation.slope, stages, swinging)
+    torn = set()
+    for (line, stage, _), products in zip(equations, expand(equations, kinds), strict=True):
         if products is None or len(terms) + len(products) > 2 * limits.MOST_FLOWS:
             problem = f"the equations have more terms than the limit of {limits.MOST_FLOWS} flows."
-            raise source.fault(equation.line, problem)
+            raise source.fault(line, problem)
         for product in products:
-            core = _Product(1, *(tuple(f for f in side if f.reads(stages)) for side in product[1:]))
-            rate = product.formula()
-            values = _values([rate, core.formula()])
-            terms.append(
-                _Term(len(terms), equation.line, equation.stage, product.sign, rate, *values)
+            above, below = (
+                tuple(f for f in side if f.reads(kinds.counts))
+                for side in (product.above, product.below)
             )
-    return [flow for _, flow in sorted(_matched(terms), key=lambda pair: pair[0])]
+            rate = product.formula()
+            values = _values([rate, Product(1, above, below).formula()])
+            terms.append(_Term(len(terms), line, stage, product.sign, rate, *values))
+            torn |= {line} if product.opened else set()
+    flows = [flow for _, flow in sorted(_matched(terms), key=lambda pair: pair[0])]
+    return Matched(flows, sorted(torn | set(_partial_gains(flows))))
 
 
-def _expand(
-    root: Node, stages: Collection[str], swinging: Collection[str]
-) -> list[_Product] | None:
-    """None if there are too many terms."""
-    found: dict[Node, list[_Product] | None] = {}
-
-    def as_factor(node: Node) -> list[_Product] | None:
-        """A bracket without stages stays whole if its terms could have either sign."""
-        sign = 1
-        while node.operation == "neg":
-            sign, node = -sign, node.arguments[0]
-        terms = found[node]
-        is_mixed = terms is None or any(term.sign < 0 for term in terms) or node.reads(swinging)
-        if node.operation in _SUMS and not node.reads(stages) and is_mixed:
-            return [_Product(sign, (node,))]
-        return terms and [term if sign > 0 else term.negated() for term in terms]
-
-    for node in ordered([root], lambda each: each.operation in _SUMS + _PRODUCTS):
-        terms: list[_Product] | None = [] if node is ZERO else [_Product(1, (node,))]
-        if node.operation in _SUMS:
-            terms = _sum(node.operation, [found[each] for each in node.arguments])
-        elif node.operation == "mul":
-            terms = _product(*map(as_factor, node.arguments))
-        elif node.operation == "div":
-            terms = _product(as_factor(node.arguments[0]), [_Product(1, (), node.arguments[1:])])
-        is_small = terms is not None and len(terms) <= limits.MOST_FLOWS
-        found[node] = terms if is_small else None
-    return found[root]
-
-
-def _sum(operation: str, parts: list[list[_Product] | None]) -> list[_Product] | None:
-    first, last = [] if operation == "neg" else parts[0], parts[-1]
-    if first is None or last is None:
-        return None
-    return first + (last if operation == "add" else [term.negated() for term in last])
-
-
-def _product(left: list[_Product] | None, right: list[_Product] | None) -> list[_Product] | None:
-    if left is None or right is None or len(left) * len(right) > limits.MOST_FLOWS:
-        return None
-    terms = [
-        _Product(a.sign * b.sign, a.above + b.above, a.below + b.below) for a in left for b in right
-    ]
-    factors = sum(len(term.above) + len(term.below) for term in terms)
-    return terms if factors <= 20 * limits.MOST_FLOWS else None
+def _partial_gains(flows: Sequence[FlowLine]) -> Iterator[int]:
+    """The lines of gains from nowhere that are a multiple of another stage's loss to nowhere."""
+    losses = [flow for flow in flows if not flow.gives]
+    for gain in (flow for flow in flows if not flow.takes):
+        if any(
+            loss.rate.names <= gain.rate.names
+            and loss.rate.reads(loss.takes)
+            and loss.takes != gain.gives
+            for loss in losses
+        ):
+            yield gain.line
 
 
 def _scrambled(*parts: object) -> int:

@@ -30,7 +30,7 @@ def test_the_page_follows_the_text_and_loses_nothing(visitor):
     visitor.open("/").press("Own model")
     visitor.settle().see(VERDICT, "Noise-induced extinction")
     paste(visitor, SIS).see(".understood", "S = 1,000")
-    visitor.type("gamma", 0.25).see(VERDICT, "2.00")
+    visitor.type("gamma", 0.25).see(".understood", "differ from the text: gamma = 0.25")
     append(visitor, "beta ~ white(s); s = 1").see(VERDICT, "−0.250")
     assert visitor.box("s").get_attribute("value") == "1"
 
@@ -46,10 +46,12 @@ def test_the_page_follows_the_text_and_loses_nothing(visitor):
     assert not visitor.alerts()
     visitor.driver.back()
     visitor.see(VERDICT, "−0.250")
-    assert text_of(visitor.settle()) == good
-    visitor.find(".editor select").click()
-    visitor.choose(".editor select", "8")
-    assert text_of(visitor) == faulty
+    visitor.see(".fault", "gama")
+    assert text_of(visitor.settle()) == faulty
+    append(visitor, Keys.BACKSPACE * 16).choose(".editor select", "2").find(
+        ".editor select"
+    ).click()
+    assert text_of(visitor.choose(".editor select", "8")) == good
 
 
 def test_whole_people_pins_and_the_equations(visitor):
@@ -92,6 +94,11 @@ def test_a_lesson_can_hold_the_editor(visitor):
     visitor.open("/lessons/write-your-own/3")
     append(visitor, "beta ~ white(1)").see(VERDICT, "Noise-induced extinction")
     assert visitor.sees("[data-action=next]")
+    visitor.press("Questions")
+    visitor.find(".questions")
+    visitor.driver.back()
+    visitor.driver.refresh()
+    assert text_of(visitor.settle()).endswith("white(1)")
     visitor.press("Full page")
     visitor.find(".editor select")
     assert text_of(visitor.settle()).endswith("white(1)")

@@ -231,3 +231,40 @@ def test_no_text_compiles_anything():
 
 def test_a_load_that_falls_too_fast_to_follow_down_ends_at_zero():
     assert run("I -> ; 1e6 * I; I = 1", paths=1).series["load"].deterministic[-1] == 0
+
+
+@pytest.mark.parametrize(
+    "more", ["", "; counting = whole", "; S ~ white(0.01)"], ids=["calm", "whole", "noisy"]
+)
+def test_a_rule_that_cuts_contacts_holds_the_load_at_its_threshold(more):
+    text = (
+        "S -> I; if(I > 50, 0.05, 0.3) * S * I / 1000; I -> ; 0.1 * I; infected I; S = 980; I = 20"
+    )
+    load = run(text + more, paths=64).series["load"]
+    assert load.deterministic[100] == pytest.approx(50, rel=1e-4)
+    assert load.median[100] == pytest.approx(50, rel=0.05)
+
+
+@pytest.mark.parametrize("noise", ["", "; I ~ white(0.01)"])
+def test_the_log_stays_right_when_everyone_dies_out(noise):
+    text = "S -> I; 2 * S * I / (S + I); I -> ; I; infected I; S = 99; I = 1; horizon = 2000"
+    logs = run(text + noise, paths=32).series["load"].mean_log
+    assert logs[-1] - logs[50] == pytest.approx(-1500, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x' = -1; x = 1", "goes on when x is empty"),
+        ("A' = 0; B' = if(t < 50, -20, 30) * B; A = 5; B = 1", "B fell below the smallest number"),
+        ("S -> I; S * I; S = 0.99; I = 0.01; infected I", "If the stages are shares"),
+    ],
+)
+def test_a_misleading_picture_is_explained(text, words):
+    assert words in " ".join(run(text, paths=1).warnings)
+
+
+@pytest.mark.parametrize("text", ["I' = I * (20 - I) - I; A' = 0", "I' = -k * I; A' = 0.9 * k * I"])
+def test_equations_that_do_not_say_their_events_are_pointed_out_among_whole_people(text):
+    case = typed(text + "; I = 10; A = 0; k = 1")
+    assert not case.cautions() and "Write flows" in case.replace(counting="whole").cautions()[0]

@@ -243,3 +243,42 @@ def test_a_map_holds_what_each_cell_gives_alone(name, x, y):
         cells = [[case.replace(**{x[0]: a, y[0]: b}) for a in found.x] for b in found.y]
         alone = [[getattr(hivdash.thresholds(each), quantity) for each in row] for row in cells]
         np.testing.assert_allclose(found.values, np.array(alone, float), atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "stage"),
+    [
+        ("S -> E; 2 * S * I / 1000; E -> I; E; I -> ; I; E = 0", "E"),
+        ("S -> I; S * W / 1000; I -> ; I; I -> I + W; 2 * I; W -> ; W; W = 0", "W"),
+        ("S -> I; S * I / 2000; I -> R; I; R -> I; R; R -> ; 0.1 * R; R = 0", "R"),
+    ],
+)
+def test_a_stage_that_was_left_off_the_infected_is_pointed_out(text, stage):
+    (warning,) = of(text + "; infected I; S = 999; I = 1").warnings
+    assert f'wrong until "infected" lists {stage} too' in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "r0", "verdict"),
+    [
+        (("S := 100 - I - V; I' = 0.03 * S * I - I; V' = "
+        "0.1 * S - 0.1 * V; V = 0"), 1.5, "persistence"),
+        ("E' = 0.02 * I * (100 - E - I) - E; I' = E - I; E = 0; infected E", 2, "persistence"),
+        ("I' = I * (0.02 * S - 1 - 0.1 * Z); S' = 100 - S; Z' = 10 - Z; S = 1; Z = 0", 1, None),
+        (("S' = 0.1*S*(1 - (S+I)/100) - 2*S*I/(S+I); I' = "
+        "2*S*I/(S+I) - I; S = 99"), 2, "single outbreak"),
+        (("S -> I; if(I > 50, 0.05, 0.3) * S * I / 1000; "
+        "I -> ; 0.1 * I; S = 999"), 3, "single outbreak"),
+        (("S -> I; S * I / 2000; I -> S; (0.2 + 0.5 * exp(t) / "
+        "(99 + exp(t))) * I; S = 999"), 5 / 7, "extinction"),
+    ],
+)  # fmt: skip
+def test_forms_that_papers_print(text, r0, verdict):
+    found = of(text + "; infected I; I = 1")
+    assert (found.r0, found.warnings) == (pytest.approx(r0), ())
+    assert verdict in (None, found.verdict)
+
+
+def test_a_trickle_of_outside_infection_does_not_use_up_the_disease_free_state():
+    found = of(SIS + "S -> I; 1e-5 * S")
+    assert found.r0 == pytest.approx(2.5) and "brings in infection" in found.warnings[0]

@@ -134,7 +134,7 @@ def test_text_stays_text_in_code_workbooks_and_equations(client, command, tmp_pa
     assert names["case"] == case and names["pins"][0][1].text == SIS
 
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "own.model").write_bytes(client.get(f"/api/own/export/own.model?{query}").data)
+    (tmp_path / "own.model").write_text(HOSTILE, encoding="utf-8")
     words = code["command"].splitlines()[0].split()[1:]
     assert json.loads(command(*words, "--json")[1].splitlines()[-1])["r0"] == pytest.approx(2)
 

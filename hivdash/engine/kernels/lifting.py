@@ -45,6 +45,23 @@ def stay_normal(state: Floats, groups: Floats, lifts: Floats, others: Lanes) -> 
 
 
 @inlined
+def lift_the_last_others(state: Floats, in_load: Floats, in_others: Floats, others: Lanes) -> Lanes:
+    """Where everyone is dying out, the others rise with the load, so that its share stays right.
+
+    Returns what to give `stay_normal` for `others`, which then lifts the load.
+    """
+    load = weighted_sum(in_load, state)
+    together = (
+        (load < _LIFT_BELOW[LOAD]) & (load > 0.0) & (others <= _LEAST_COMPANY) & (others > -1.0)
+    )
+    if anywhere(together):
+        for stage in range(len(state)):
+            if in_others[stage] > 0:
+                write(state, stage, read(state, stage) * where(together, _LIFT, double(1.0)))
+    return where(together, 1.0, others)
+
+
+@inlined
 def log_shift(lifts: Floats, group: int) -> Lanes:
     """What to add to the logs of a group's members for their true values."""
     return read(lifts, group) * -math.log(_LIFT)

@@ -1,6 +1,7 @@
 """What a user must know before trusting a network's results."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from hivdash.systems.network import equations, fate, faults, linear
 from hivdash.systems.network.invasion import Invasion
 from hivdash.systems.network.noise import Noise
 from hivdash.systems.network.structure import Network
+
+if TYPE_CHECKING:
+    from hivdash.systems.network.plans import Course
 
 
 def listed(names: Sequence[object]) -> str:
@@ -49,7 +53,11 @@ def about_noise(
                 f"{listed(stages)} even at 0, and so can make "
                 f"{'it' if len(stages) == 1 else 'them'} "
                 f"negative. Use ou instead: {first} * exp(z), with z ~ ou(sd, reversion)."
-            ) + (f" {_share(clipped)} of paths were clipped at 0." if clipped else "")
+            ) + (
+                f" {_share(clipped)} of paths were clipped at 0, which adds people."
+                if clipped
+                else ""
+            )
 
 
 def about_paths(
@@ -93,6 +101,22 @@ def about_paths(
         )
 
 
+def about_course(course: "Course", level: float) -> Iterator[str]:
+    load = course.series[0][-1]
+    if 0 < course.series[0][:-1].sum(axis=0).max() <= 2 * level and load.max() <= level:
+        yield (
+            f"The load never rises above extinction_level, which is {level:g}, so every path "
+            f"counts "
+            'as extinct. If the stages are shares, add a line such as "extinction_level = 1e-6".'
+        )
+    if lost := course.lost_stages():
+        yield (
+            f"{listed(lost)} fell below the smallest number there is, about 1e-300, and "
+            f"stays at 0, "
+            "although it would have grown again later."
+        )
+
+
 def _share(share: float) -> str:
     return f"{100 * share:.3g}%"
 
@@ -106,8 +130,15 @@ def about_thresholds(invasion: Invasion, starts: Mapping[str, float]) -> Iterato
         {flow.line for flow, rate in zip(network.flows, rates, strict=True) if rate < 0}
     ):
         yield f"Line {line}: a rate is negative at the start, so its flow runs backward."
+    overlooked = fate.overlooked(invasion)
+    for stage, flow in {stage: flow for flow, stage in overlooked}.items():
+        yield (
+            f"Line {flow.line} makes new infected by way of {stage}, which only the "
+            f"infection fills. "
+            f'R0, the growth rate and the verdict are wrong until "infected" lists {stage} too.'
+        )
     for flow, brings in fate.imports(invasion):
-        if brings:
+        if brings and not any(flow is each for each, _ in overlooked):
             yield (
                 f"Line {flow.line} brings in infection even when there is none, so the load never "
                 "ends. R0, the growth rate and the verdict describe only the spread from each case."
@@ -148,4 +179,4 @@ def why_undefined(invasion: Invasion) -> str:
         return "some rate has no finite derivative where there is no infection"
     if (invasion.arrays[0] < 0).any():
         return "an infection's rate is negative"
-    return "some transmitting stage is never left"
+    return "some transmitting stage is never left, or keeps itself going without the infections"

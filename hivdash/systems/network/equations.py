@@ -6,7 +6,19 @@ from typing import NamedTuple
 
 from hivdash.algebra.calculus import along, derivatives, factored, is_polynomial, vanishes
 from hivdash.algebra.evaluation import Formulas
-from hivdash.algebra.nodes import TIME, ZERO, Node, apply, name, number, total
+from hivdash.algebra.nodes import (
+    TESTS,
+    TIME,
+    ZERO,
+    Node,
+    apply,
+    as_written,
+    name,
+    number,
+    ordered,
+    substitute,
+    total,
+)
 from hivdash.algebra.programs import Program
 from hivdash.engine import budget
 from hivdash.engine.kernels.network import sparse
@@ -16,6 +28,11 @@ from hivdash.systems.network.structure import SCALE, Flow, Network, White, per_n
 #: A flow that does not slow as its source empties is held to this rate for each head that is
 #: left. Stopping it dead at 0 would make every step chatter.
 DRAIN_SPEED = name("#drain")
+#: A test on a stage turns gradually, over this share of its sides. A rate that jumps at some state
+#: can hold the solution there, which an implicit method can follow only so.
+SOFTNESS = name("#softness")
+#: The rates read no later time than this, beyond which they would overflow.
+LATEST = name("#latest")
 #: How much of g′g, for each noise g on rates, the scheme and the calculus add to the drift.
 CORRECTION = name("#correction")
 #: A rate may be this far below 0, against its stages over a drain time, by rounding alone.
@@ -103,13 +120,40 @@ def unless_empty(network: Network, formula: Node, stages: Iterable[str]) -> Node
     return fixed * guarded
 
 
+def until_latest(formula: Node) -> Node:
+    return substitute([formula], {TIME.name: apply("min", TIME, LATEST)}, as_written)[0]
+
+
+def _softened(network: Network, formula: Node) -> Node:
+    """A softened test is between 0 and 1, and a choice on it blends its two values."""
+    new: dict[Node, Node] = {}
+    for node in ordered([formula]):
+        parts = [new[each] for each in node.arguments]
+        new[node] = as_written(node.operation, *parts) if parts else node
+        if not node.reads(network.stages):
+            continue
+        if node.operation in ("lt", "le", "gt", "ge"):
+            larger, smaller = parts if node.operation in ("gt", "ge") else parts[::-1]
+            width = SOFTNESS * (apply("abs", larger) + apply("abs", smaller))
+            is_near = apply("lt", apply("abs", larger - smaller) * 2, width)
+            new[node] = apply("if", is_near, (larger - smaller) / width + 0.5, new[node])
+        elif node.operation in ("and", "or") and all(a.operation in TESTS for a in node.arguments):
+            new[node] = apply("min" if node.operation == "and" else "max", *parts)
+        elif node.operation == "if" and node.arguments[0].operation in TESTS:
+            test, chosen, other = parts
+            if test.reads([SOFTNESS.name]):
+                blend = other + (chosen - other) * test
+                new[node] = apply("if", test * (1 - test), blend, new[node])
+    return new[formula]
+
+
 @per_network
 def rates(network: Network) -> list[Node]:
     """The rates as they act among continuous amounts."""
     found = []
     for flow in network.flows:
         drained = [each.stage for each in drains(network) if each.flow is flow]
-        rate = unless_empty(network, flow.rate, flow.takes)
+        rate = unless_empty(network, _softened(network, until_latest(flow.rate)), flow.takes)
         for stage in drained:
             rate = apply("min", rate, name(stage) * (DRAIN_SPEED / -flow.change[stage]))
         found.append(rate)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hivdash.algebra.evaluation import Formulas
+from hivdash.algebra.evaluation import Formulas, value_of
 from hivdash.algebra.nodes import ZERO
 from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels.network.explicit import RAN_OUT, STUCK
@@ -21,11 +21,11 @@ from hivdash.systems.network import disease_free, equations, linear
 from hivdash.systems.network.equations import Equations
 from hivdash.systems.network.invasion import Invasion
 from hivdash.systems.network.solving import AGES, shape_of, solve_cells
-from hivdash.systems.network.structure import Flow, Network, per_network
+from hivdash.systems.network.structure import Flow, Network, closure, per_network
 
 _RULES = Rules(tolerance=1e-4, floor=1e-12, most_steps=1500, fades_below=1e-10, most=1e60)
 #: A share of a peak or a population that is as good as nothing.
-_NOTHING = 1e-6
+_NOTHING, _RARE = 1e-6, 1e-3
 #: A small outbreak would have fallen by this many e-foldings in a run that was cut short.
 _LONG_ENOUGH = 30
 
@@ -49,6 +49,27 @@ def imports(invasion: Invasion) -> list[tuple[Flow, Cells]]:
     return [(flow, rate > 0) for (flow, _), rate in zip(found, rates, strict=True)]
 
 
+def overlooked(invasion: Invasion) -> list[tuple[Flow, str]]:
+    """Each flow that makes infected out of a stage that only they fill, with that stage."""
+    network, state = invasion.network, invasion.disease_free.state
+    fed = closure(
+        network.infected,
+        lambda stage: [
+            s for flow in network.flows if stage in flow.rate.names for s in flow.targets
+        ],
+    )
+    crowd = sum(invasion.healthy.values()) + sum(state.values())
+    empty = [s for s in network.uninfected if s in fed and state[s] <= _NOTHING**2 * crowd]
+    rates = dict(zip(map(id, network.flows), linear.healthy_rates(network), strict=True))
+    return [
+        (flow, stage)
+        for flow, _ in imports(invasion)
+        for stage in empty
+        if value_of(rates[id(flow)], invasion.at_rest | {stage: 1.0})
+        > 1e3 * value_of(rates[id(flow)], invasion.at_rest)
+    ]
+
+
 def fate(invasion: Invasion, starts: Mapping[str, Cells]) -> Fate:
     invades = invasion.invades
     is_plain = ~np.isfinite(invasion.rate) | (invades & _is_refilled(invasion))
@@ -60,10 +81,10 @@ def fate(invasion: Invasion, starts: Mapping[str, Cells]) -> Fate:
 
 
 def _is_refilled(invasion: Invasion) -> Cells:
-    """Whether the uninfected come back to the same state after any outbreak."""
+    """Whether the uninfected come back to the same state even from nobody."""
     if not np.any(invasion.invades) or not invasion.supply:
         return np.False_
-    fewer = {stage: each / 3 for stage, each in invasion.healthy.items()}
+    fewer = {stage: each * 0 for stage, each in invasion.healthy.items()}
     again = disease_free.settle(
         invasion.network, invasion.values, fewer, invasion.far_future.varies
     )
@@ -112,4 +133,6 @@ def _returns(invasion: Invasion, after: Mapping[str, Cells], people: Cells) -> C
     healthy = {stage: np.nan_to_num(after[stage]) for stage in network.uninfected}
     later = Invasion(network, invasion.values, invasion.noise, healthy)
     is_peopled = not healthy or sum(later.disease_free.state.values()) > _NOTHING * people
-    return (later.rate > _NOTHING * invasion.rate) & is_peopled
+    # An infection that fades only because its hosts do stays as common among them as it was.
+    is_rare = not healthy or sum(after[s] for s in network.infected) < _RARE * sum(healthy.values())
+    return (later.rate > _NOTHING * invasion.rate) & is_peopled & is_rare

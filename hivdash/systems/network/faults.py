@@ -74,6 +74,13 @@ def refusal(
             "followed within the limit on steps. Shorten horizon, or slow this flow.",
         )
 
+    for flow, rate in zip(network.flows, rate_formulas(network)(there), strict=True):
+        if rate < 0:
+            problem = (
+                f"this rate is negative {when}, and the model cannot be followed. Check its sign."
+            )
+            return TextError(flow.line, problem)
+
     def per_head(rate: float, flow: Flow) -> float:
         return rate / (min((there[s] for s in flow.sources or flow.change), default=np.inf) + 1e-30)
 

@@ -11,12 +11,13 @@ from hivdash.engine.kernels.network.explicit import RAN_OUT
 from hivdash.lazy import lazy
 from hivdash.systems.network import disease_free, linear, seasons, timing
 from hivdash.systems.network.disease_free import DiseaseFree
-from hivdash.systems.network.equations import DRAIN_SPEED
+from hivdash.systems.network.equations import DRAIN_SPEED, LATEST, SOFTNESS
 from hivdash.systems.network.noise import Noise
 from hivdash.systems.network.structure import Network, closure
 
 #: Without a horizon to go by, a drain empties its source this fast.
 _DRAIN_SPEED = 1e6
+_SOFTNESS = 1e-3
 #: Matrices that differ by less than this share are the same: in the limit of a long run, and where
 #: only rounding should part them.
 _CONVERGED, _SAME = 1e-4, 1e-9
@@ -40,11 +41,10 @@ class Invasion:
         self.linear = linear.linearised(network)
         traces = {linear.trace_of(stage): np.float64(linear.TRACE) for stage in network.infected}
         self.values = {**values, **noise.means, **traces, DRAIN_SPEED.name: _DRAIN_SPEED}
-
-    @lazy
-    def far_future(self) -> timing.FarFuture:
-        somebody = {s: self.healthy.get(s, 0.0) + 1.0 for s in self.network.stages}
-        return timing.far_future(self.network, self.values | somebody)
+        self.values |= {SOFTNESS.name: _SOFTNESS}
+        somebody = {stage: healthy.get(stage, 0.0) + 1.0 for stage in network.stages}
+        self.far_future = timing.far_future(network, self.values | somebody)
+        self.values[LATEST.name] = self.far_future.latest
 
     @lazy
     def disease_free(self) -> DiseaseFree:

@@ -42,7 +42,14 @@ def healthy_rates(network: Network) -> list[Node]:
 
 @per_network
 def healthy_system(network: Network) -> Equations:
-    drift = equations.net_change(network, healthy_rates(network), network.uninfected)
+    """A trickle of infection from outside is left out, lest it use up a closed population."""
+    spreading = [flow for flow in network.infections if flow.rate.reads(network.infected)]
+    at_risk = {stage for flow in spreading for stage in flow.sources}
+    rates = [
+        ZERO if network.is_infection(flow) and at_risk.intersection(flow.sources) else rate
+        for flow, rate in zip(network.flows, healthy_rates(network), strict=True)
+    ]
+    drift = equations.net_change(network, rates, network.uninfected)
     return Equations(drift, len(drift))
 
 
@@ -128,7 +135,9 @@ class Linear:
 
 def _rounded(value: Cells) -> Cells:
     size = np.abs(value)
-    return np.where(size < _VANISHED, 0.0, np.where(size > _BOUNDLESS, value * np.inf, value))
+    return np.where(
+        size < _VANISHED, 0.0, np.where(size > _BOUNDLESS, np.copysign(np.inf, value), value)
+    )
 
 
 @per_network
@@ -146,7 +155,10 @@ def linearised(network: Network) -> Linear:
             continue
         healthy = [stage for stage in flow.takes if stage not in network.infected]
         formulas = [flow.rate, *(w.pushes[index] if w.pushes else ZERO for w in network.whites)]
-        formulas = [equations.unless_empty(network, each, healthy) for each in formulas]
+        formulas = [
+            equations.unless_empty(network, equations.until_latest(each), healthy)
+            for each in formulas
+        ]
         is_infection = network.is_infection(flow)
         for source, (slope, *pushed) in _slopes(network, formulas).items():
             if is_infection:

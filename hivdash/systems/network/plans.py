@@ -17,13 +17,13 @@ from hivdash.errors import TextError
 from hivdash.lazy import lazy
 from hivdash.systems.base import Batch, Plan, Sampling
 from hivdash.systems.network import cautions, equations, faults, linear, step, timing
-from hivdash.systems.network.equations import CORRECTION, DRAIN_SPEED
+from hivdash.systems.network.equations import CORRECTION, DRAIN_SPEED, LATEST, SOFTNESS
 from hivdash.systems.network.noise import Noise
 from hivdash.systems.network.solving import affordable_steps, shape_of
 from hivdash.systems.network.structure import Network, per_network
 from hivdash.systems.staged.step import EXPLICIT_SUBSTEPS, on_ladder
 
-#: The second is for a rate that jumps back and forth at some state, which no step can settle.
+#: The second is a last resort, for rates that no fine step can settle.
 _TOLERANCE, _ROUGH_TOLERANCE, _MOST_CALM_STEPS = 1e-6, 1e-4, 100_000
 #: A drain empties its source in the horizon over this: without noise, and on sampled paths.
 _CALM_DRAIN, _SAMPLED_DRAIN = 1e7, 8 * INTERVALS
@@ -33,7 +33,7 @@ _ADDITIONS_PER_STEP = 200
 _OVERRUN, _SPARE_STEPS = 10, 300_000
 _STEPS_PER_JUMP, _EULER_FACTOR = 3, 4
 #: Among whole people, a smooth rise or fall of a rate is cut into this many pieces.
-_PIECES = 32
+_PIECES = 64
 
 
 class Course:
@@ -46,6 +46,7 @@ class Course:
         self.network, self.noise, self.times = noise.network, noise, times
         self.horizon = float(times[-1])
         self.values = {**values, **noise.means, DRAIN_SPEED.name: _CALM_DRAIN / self.horizon}
+        self.values |= {SOFTNESS.name: 0.0, LATEST.name: math.inf}
         self.system = equations.whole_system(self.network)
         self.start = np.array([values[stage] for stage in self.network.stages], float)
         self.calendar = timing.calendar(self.network, self.values, self.horizon)
@@ -67,7 +68,7 @@ class Course:
         attempts = [(self.shape, _TOLERANCE), (unlifted, _TOLERANCE), (unlifted, _ROUGH_TOLERANCE)]
         for shape, tolerance in attempts:
             rules = implicit.Rules(tolerance, 1e-40, most + len(self.calendar.dates), level=level)
-            machine = system.calm_program.loaded(self.values)
+            machine = system.calm_program.loaded(self.values | {SOFTNESS.name: 10 * tolerance})
             solved = implicit.solve(
                 machine, system.pattern, shape, self.start, self.times, self.calendar, rules
             )
@@ -86,6 +87,25 @@ class Course:
         values = np.vstack([states, self.shape.groups[lifting.LOAD] @ states])
         logs = lifting.undo_lifts(values, self.solved.log_shift[..., 0].T, self.shape.groups)
         return values, logs
+
+    def lost_stages(self) -> list[str]:
+        """Those that fell below the smallest number, and would have grown again later."""
+        slopes = dict(
+            zip(self.system.jacobian, self.system.jacobian_formulas(self.along), strict=True)
+        )
+        drained = {each.stage for each in equations.drains(self.network)}
+        return [
+            stage
+            for row, (stage, logs) in enumerate(
+                zip(self.network.stages, self.series[1], strict=False)
+            )
+            if stage not in drained
+            and np.any(
+                np.isneginf(logs)
+                & np.isfinite(np.maximum.accumulate(logs))
+                & (slopes.get((row, row), 0.0) > 0)
+            )
+        ]
 
     @lazy
     def along(self) -> dict[str, Cells]:

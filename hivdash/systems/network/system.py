@@ -77,7 +77,9 @@ class NetworkSystem(System):
 
     def why_r0_is_undefined(self) -> str:
         if not self.network.infected:
-            return f'no stage is named as infected. Add a line such as "infected {self.stages[-1]}"'
+            return (
+                f"no stage is named as infected. The stages are {cautions.listed(self.stages[:20])}"
+            )
         return cautions.why_undefined(self.invasion)
 
     def fate(self) -> Fate:
@@ -140,6 +142,9 @@ class NetworkSystem(System):
         if rounded := [s for s in self.stages if self.starts[s] != self._given[s]]:
             starts = cautions.listed([f"{stage} at {self.starts[stage]:.0f}" for stage in rounded])
             yield f"Among whole people the starts are rounded: {starts}."
+        if not self.is_whole:
+            course = self.course(np.linspace(0, sampling.horizon, INTERVALS + 1))
+            yield from cautions.about_course(course, sampling.level)
         yield from cautions.about_paths(self.noise, self.is_whole, sampling.scheme, shares)
 
     def jump_times(self, sampling: Sampling, path: int) -> dict[str, Floats]:

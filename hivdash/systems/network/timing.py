@@ -19,7 +19,7 @@ FAR_FUTURE = 1e12
 NO_DATES = Calendar(0.0, np.array([math.inf]), math.inf)
 
 _GRID, _HALVINGS, _MOST_DATES = 16_381, 42, 20_000
-_STEPS_PER_PERIOD, _MOST_PIECES = 8, 30
+_STEPS_PER_PERIOD, _ROUGH_PIECES, _MOST_PIECES = 8, 4, 30
 #: How far the argument of each of these moves before the pattern that it makes can repeat.
 _TURNS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "floor": 1.0}
 #: A rate that moves by less than this share of itself is steady.
@@ -88,7 +88,7 @@ def calendar(
     length: float,
     *,
     origin: float = 0.0,
-    pieces: int = 4,
+    pieces: int = _ROUGH_PIECES,
     grid: Floats | None = None,
 ) -> Calendar:
     """For a run of this length. A smooth rise or fall gets dates too, which cut it into `pieces`.
@@ -127,6 +127,8 @@ def _changes(step: Formulas, values: Mapping[str, Cells], grid: Floats) -> Float
 def _even_pieces(heights: Floats, grid: Floats, pieces: int) -> Floats:
     """The points between which a curve moves by the same share of its range."""
     heights = np.where(np.isfinite(heights), heights, 0.0)
+    if pieces > _ROUGH_PIECES:  # The foot of a pulse is low, but wide.
+        heights = np.sqrt(heights - heights.min()) * np.sqrt(np.ptp(heights)) + heights
     if not (span := np.ptp(heights)) > 0:
         return np.empty(0)
     travelled = np.floor(np.cumsum(np.abs(np.diff(heights, prepend=heights[0]))) * (pieces / span))
@@ -154,6 +156,8 @@ class FarFuture(NamedTuple):
     varies: Cells
     #: Some rate grows without bound.
     runs_away: Cells
+    #: Beyond this time some rate is infinity over infinity.
+    latest: float = math.inf
 
 
 def far_future(network: Network, values: Mapping[str, Cells]) -> FarFuture:
@@ -167,6 +171,9 @@ def far_future(network: Network, values: Mapping[str, Cells]) -> FarFuture:
     offsets = scattered(32 if any(map(np.ndim, values.values())) else 1024)
     far = FAR_FUTURE * (1 + np.arange(len(offsets)) % 2) + offsets
     pulses = between_steps(network, values)
+    if (latest := _before_overflow(timed, values)) < math.inf:
+        far, pulses = latest * (1 - offsets / offsets[-1] / 4), np.array([latest])
+        offsets = np.minimum(offsets, latest / 2)
     for rate in timed:
         soon, late, pulsed = (
             value_of(rate, {**spread(values), TIME.name: times}) for times in (offsets, far, pulses)
@@ -176,4 +183,18 @@ def far_future(network: Network, values: Mapping[str, Cells]) -> FarFuture:
         swing = np.maximum(np.ptp(late, axis=-1), np.ptp(pulsed, axis=-1))
         moves = ~(swing <= _STEADY * np.fmax(usual, eventual))
         varies, runs_away = varies | moves, runs_away | (moves & ~(eventual <= 2 * usual))
-    return FarFuture(varies, runs_away)
+    return FarFuture(varies, varies if latest < math.inf else runs_away, latest)
+
+
+def _before_overflow(rates: list[Node], values: Mapping[str, Cells]) -> float:
+    """A logistic rise, typed as exp(t) / (1 + exp(t)), has ended long before it overflows."""
+    times = np.geomspace(1, 2 * FAR_FUTURE, 160)
+    found = Formulas(rates)({**spread(values), TIME.name: times})
+    fails = np.any(
+        [
+            (~np.isfinite(r) & np.isfinite(r[..., :1])).reshape(-1, len(times)).any(axis=0)
+            for r in found
+        ],
+        axis=0,
+    )
+    return float(times[max(fails.argmax() - 2, 0)]) if fails[-1] else math.inf

@@ -18,6 +18,7 @@ _NOT_IN_THE_LINK = (
     "This link holds no model, because the model was too long for it. Ask for its file, and open "
     "that here. An example is shown instead."
 )
+_NOT_RUN = "The link's text has a fault. Until it is mended, the figures are those of an example."
 
 
 def _opened(query: str) -> tuple[PageState, list[str], str | None]:
@@ -31,7 +32,7 @@ def _opened(query: str) -> tuple[PageState, list[str], str | None]:
         text = packing.take_text(values)
         return *addresses.read_link(example if text is None else parse_model(text), query), None
     except InputError as error:
-        problems = [f"{error} An example is shown instead."] if text is None else []
+        problems = [f"{error} An example is shown instead."] if text is None else [_NOT_RUN]
         return PageState(scenario(example)), problems, text
 
 

@@ -10,7 +10,7 @@ from hivdash.schema.parameter import Parameter, Value
 #: What follows an underscore in a symbol such as β_a or T_HIV. Keys like noise_scale never match.
 SUBSCRIPT = re.compile(r"(?<![A-Za-z_]\w)(?<=[^\W\d_])_([^\W_]{1,3})\b")
 _CHOICE_NAMES = {"ito": "Itô", "stratonovich": "Stratonovich"}
-_CHOICE_NAMES |= {"continuous": "continuous amounts", "whole": "whole people"}
+_CHOICE_NAMES |= {"continuous": "amounts", "whole": "whole people"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 

@@ -62,7 +62,9 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         "query": state.query(),
         "verdict": verdict(case, thresholds, result),
         # The verdict's remarks hold the one that is left out.
-        "warnings": [each for each in warnings if each != IGNORES_STRATONOVICH],
+        "warnings": [
+            re.sub(r"\bR0\b", "R₀", each) for each in warnings if each != IGNORES_STRATONOVICH
+        ],
         "figures": _figures(state, result, ghosts),
         "map": cached_layer(state, 0) if with_map else None,
         "marks": map_marks(case, state.axes(), pins),

@@ -11,7 +11,6 @@ from hivdash.analysis.maps import Grid
 from hivdash.analysis.simulation import Progress
 from hivdash.engine.budget import OverBudgetError
 from hivdash.scenarios.limits import Limits
-from hivdash.schema.model import Model
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.ui.figures.contours import Field
@@ -83,7 +82,11 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
         shares = coarse.share_extinct(_CELL_LIMITS, progress)
         field = Field(name, coarse.x, coarse.y, shares, 0.5, is_share=True)
     elif quantity == "growth_rate" and estimate is not None:
-        name = name if settled else "Growth rate, at most"
+        name = (
+            name
+            if settled
+            else f"{name}, {'at most' if grid.bounds.hold.all() else 'a first guess'}"
+        )
         field = Field(name, grid.x, grid.y, estimate, 0.0)
     else:
         threshold = case.spec.threshold
@@ -101,14 +104,17 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
     return {
         "key": map_key(state),
         "figure": drawn,
-        "caption": f"{_colour_code(field, case.spec)} A click moves the sliders.",
+        "caption": f"{_colour_code(field, grid)} A click moves the sliders.",
         "next": layer + 1 if layer < last else None,
     }
 
 
-def _colour_code(field: Field, spec: Model) -> str:
+def _colour_code(field: Field, grid: Grid) -> str:
+    spec = grid.case.spec
     if field.is_share or not spec.can.verdict:
         return "The bluer, the more paths are extinct at the horizon."
+    if spec.has_growth_rate and (grid.fate.lasts & ~grid.fate.invades).any():
+        return "It dies out in blue, and persists in orange. In white, the start decides."
     if spec.has_growth_rate:
         return "The infection dies out in blue, and persists in orange."
     return "In grey, R₀ is above 1, and yet chance can end it."

@@ -26,6 +26,7 @@ def _what_differs(case: Scenario, cases: Sequence[Scenario]) -> str:
     """From the others. While nothing does, from its preset."""
     live, changed = cases[0], [key for key, _ in case.changes]
     if case.text != live.text:
+        changed = [key for key in changed if case[key] != live.values.get(key)]
         title = case.spec.title if case.spec.title != live.spec.title else "Earlier text"
         parts, keys = (
             [textwrap.shorten(title, MOST_NAME - _ROOM_AT_THE_END, placeholder="…")],

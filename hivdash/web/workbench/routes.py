@@ -21,7 +21,6 @@ from hivdash.analysis.simulation import Progress
 from hivdash.analysis.tables import to_csv
 from hivdash.errors import InputError
 from hivdash.language import text_from
-from hivdash.language.converting import as_text
 from hivdash.models import model_named
 from hivdash.scenarios import links
 from hivdash.scenarios.extremes import blaming_extremes
@@ -113,8 +112,6 @@ def code(model: str) -> Response:
 def _file_for(state: PageState, name: str) -> Response:
     if name == "scenario.json":
         return Response(state.case.to_json(), mimetype="application/json")
-    if name == exports.MODEL_FILE:
-        return Response(as_text(state.case.spec, state.case.values), mimetype="text/plain")
     if name == "run.xlsx":
         return Response(exports.workbook(state), mimetype=_XLSX)
     if (panel := name.removesuffix(".csv")) not in exports.CSV_PANELS:

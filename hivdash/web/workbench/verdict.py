@@ -18,7 +18,7 @@ _LONG_RUN = {
     verdicts.PERSISTENCE: "the infection persists: {r0}, and a small outbreak grows ({growth}).",
     verdicts.NOISE_PERSISTENCE: "without noise the infection would die out ({r0}); "
     "with it, it persists ({growth}).",
-    verdicts.SINGLE_OUTBREAK: "the infection can take off ({r0}, {growth}), but it ends once it "
+    verdicts.SINGLE_OUTBREAK: "the infection can take off ({r0}, {growth}), and ends once it "
     "runs out of susceptibles.",
     verdicts.DEPENDS_ON_START: "a small outbreak fades ({r0}, {growth}), but without noise one "
     "that starts as large as this stays for good.",
@@ -64,14 +64,12 @@ def _numbers(case: Scenario, result: Thresholds) -> Iterator[tuple[str, str]]:
 def _sentence(result: Thresholds, paths: Simulation) -> str:
     spec = paths.scenario.spec
     if not spec.can.verdict:
-        return (
-            'For R₀ and a verdict, say which stages are infected, on a line such as "infected I".'
-        )
+        return 'For R₀ and a verdict, say which stages are infected, on a line "infected …".'
     if result.verdict is None:
         return "This model has no growth rate, so only its paths can say what happens."
     r0 = "R₀ is undefined" if result.r0 is None else f"R₀ = {number(result.r0)}"
     if result.growth_rate is None:
-        return _by_chance(r0, paths)
+        return _by_chance(r0, result, paths)
     growth = f"growth rate {number(result.growth_rate, signed=True)} a {spec.time_unit}"
     calm = "persist" if paths.scenario.system().fate().lasts else "have one outbreak"
     long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth, calm=calm)
@@ -150,7 +148,7 @@ def _is_far_off(case: Scenario) -> bool:
     return bool(derived and derived.is_far_off)
 
 
-def _by_chance(r0: str, paths: Simulation) -> str:
+def _by_chance(r0: str, result: Thresholds, paths: Simulation) -> str:
     spec, cases = paths.scenario.spec, paths.series["load"].median[-1]
     if paths.extinction.below[-1] <= 0.5:
         return (
@@ -158,8 +156,17 @@ def _by_chance(r0: str, paths: Simulation) -> str:
             f"{_horizon(paths)} {_extinct(paths)}, because every case would have to end together, "
             f"and a typical path has {max(cases, 1):,.0f}."
         )
+    if paths.series["load"].deterministic[0] == 0:
+        return f"{r0}, but nobody is infected at the start."
+    calm = paths.series["load"].deterministic
+    is_by_chance = calm[-1] >= 1 or (calm[-1] > calm[-2] and (result.r0 or 2) > 1)
+    how = (
+        "among so few people the infection dies out in the end"
+        if is_by_chance
+        else "the infection ends, as it would without chance"
+    )
     return (
-        f"{r0}, and among so few people the infection dies out in the end: {_extinct(paths)} "
+        f"{r0}, and {how}: {_extinct(paths)} "
         f"after {_horizon(paths)}, and half are within {duration(spec, paths.median_wait or 0.0)}."
     )
 
@@ -181,7 +188,11 @@ def _remarks(case: Scenario, result: Thresholds, paths: Simulation) -> Iterator[
     if paths.series["load"].deterministic[0] == 0 and result.verdict is not None:
         yield "With nobody infected, the verdict is about what an outbreak would do."
     if _is_far_off(case) and result.verdict:
-        yield "The verdict is about the far future."
+        is_seasonal = result.r0 is None
+        yield (
+            f"The verdict is "
+            f"{'an average over the seasons' if is_seasonal else 'about the far future'}."
+        )
     if spec.noise_keys and not any(case[key] for key in spec.noise_keys):
         yield "Every noise intensity is 0 here."
     if verdicts.IGNORES_STRATONOVICH in result.warnings:

@@ -8,7 +8,13 @@ import numpy as np
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import called, inlined, spliced
 from hivdash.engine.kernels.interpreter import CLOCK, STAGES, Machine, run
-from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, TRANSMITTING, stay_normal
+from hivdash.engine.kernels.lifting import (
+    FLUSH_BELOW,
+    LOAD,
+    TRANSMITTING,
+    lift_the_last_others,
+    stay_normal,
+)
 from hivdash.engine.simd.lanes import Lanes, double, maximum, minimum, read, sqrt, where, write
 from hivdash.engine.simd.rows import anywhere, magnitude, rows, weighted_sum
 
@@ -77,6 +83,7 @@ def new_stepper(count: int, routines: int) -> Stepper:
 def keep_normal(shape: Shape, state: Floats, lifts: Floats) -> None:
     amounts = state[: shape.amounts]
     others = weighted_sum(shape.groups[OTHERS], amounts) + shape.company
+    others = lift_the_last_others(amounts, shape.groups[LOAD], shape.groups[OTHERS], others)
     stay_normal(amounts, shape.groups, lifts, others)
 
 

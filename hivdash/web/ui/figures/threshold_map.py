@@ -132,7 +132,10 @@ def _inside(place: float, room: float, anchors: tuple[str, str, str]) -> tuple[f
 
 def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[str, Any]]:
     if growth is None:
-        names, known = np.where(r0 > 1, "can take off", "fades at once"), np.isfinite(r0)
+        names, known = (
+            np.where(r0 > 1, "can take off", "fades" if grid.case.text else "fades at once"),
+            np.isfinite(r0),
+        )
     else:
         names, known = verdicts(grid.fate, growth), np.isfinite(growth)
     threshold, notes = grid.case.spec.threshold, []
@@ -140,7 +143,8 @@ def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[st
     agrees = known if growth is None else predicted == (growth > 0)
     for name in np.unique(names[known]):
         region = known & (names == name)
-        if region.mean() < _SMALLEST_NAMED_REGION:
+        is_edge = not (region[1:, 1:] & region[:-1, :-1] & region[1:, :-1]).any()
+        if is_edge or region.mean() < _SMALLEST_NAMED_REGION:
             continue
         clear = region & agrees
         region = clear if clear.sum() > _ENOUGH_UNHATCHED * region.sum() else region

@@ -72,11 +72,14 @@ def what_it_takes(page: PageState) -> list[Component]:
     if spec.threshold.key != "r0":
         title, theirs = f"According to {spec.threshold.symbol}", scans.published_flips(case, key)
         rows.append(answer(title, case, theirs, is_bound=spec.threshold.kind == "bound"))
-    turn = "the verdict flip" if spec.has_growth_rate else "R₀ pass 1"
+    turn = "the verdict flip?" if spec.has_growth_rate else "R₀ pass 1?"
+    fate = Sweep(case, {key: np.linspace(low, high, 21)}).fate if spec.has_growth_rate else None
+    if fate and (fate.lasts & ~fate.invades).any():
+        turn = "a small outbreak start to grow? A large one can last where a small one fades."
     return [
         html.Label(["Change only ", _chooser(spec, able, key)]),
         paragraph(
-            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does {turn}?",
+            f"{label(spec.by_key[key])} is now {short(case[key])}. Where does {turn}",
             "lead",
         ),
         table(["Reading", "The infection", "Set the sliders"], rows, "Where the verdict flips"),

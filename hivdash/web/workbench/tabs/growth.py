@@ -100,7 +100,7 @@ def noise_scan(page: PageState) -> list[Component]:
             card(
                 "The growth rate",
                 plot(scan.growth_rate, unit, 0.0, palette.INK),
-                "Below the level line the infection does die out.",
+                "Below the level line a small outbreak does die out.",
             ),
         ),
     ]
@@ -168,7 +168,14 @@ def calculus(page: PageState) -> list[Component]:
         "which gives that back. The choice does not touch shocks or noise with memory. Which "
         "reading fits is a modelling choice; the papers use Itô."
     )
-    return [paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
+    ito, other = (
+        services.thresholds_of(page.case.replace(calculus=each)) for each in ("ito", "stratonovich")
+    )
+    is_moot = page.case.text and ito.growth_rate == other.growth_rate
+    moot = (
+        [paragraph("Here the two readings give the same growth rate.", "lead")] if is_moot else []
+    )
+    return [*moot, paragraph(why), row(side("ito", "Itô"), side("stratonovich", "Stratonovich"))]
 
 
 TABS = [
