@@ -81,20 +81,17 @@ KEYSTROKES = r"""
 const done = arguments[0], area = document.querySelector('.editor textarea');
 const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
 const frame = () => new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
-const allDrawn = () => new Promise(resolve => {
-    const waiting = new Set(['paths', 'bands', 'extinction', 'map']);
-    addEventListener('hivdash:drawn', ({target}) => {
-        if (waiting.delete(target.dataset.panel) && !waiting.size) resolve();
-    });
-});
+const bench = document.querySelector('[data-workbench]');
+const settled = async () => { do await pause(4); while (bench.dataset.settled !== 'true'); };
+const raised = (_, name, value) => `${name} = ${(1.02 * value).toPrecision(4)}`;
 (async () => {
     const times = [];
     for (let i = 0; i < 7; i++) {
-        await pause(3500);
-        const started = performance.now(), shown = allDrawn().then(frame);
-        area.value = area.value.replace(/((beta|delta) = \d+)\.?(\d*)/, '$1.$31');
+        await pause(2500);
+        const started = performance.now();
+        area.value = area.value.replace(/(beta|delta) = ([\d.]+)/, raised);
         area.dispatchEvent(new Event('input'));
-        await shown;
+        await settled().then(frame);
         times.push(performance.now() - started);
     }
     done(times);
@@ -133,7 +130,7 @@ def drag(visitor, name, address, key, least=25):
 
 
 def typing(visitor, name, address):
-    """The last digit of a value changes, so that nothing is answered from the cache."""
+    """A value changes each time, so that nothing is answered from the cache."""
     times = visitor.open(address).driver.execute_async_script(KEYSTROKES)
     report(f"{name}: last key to four new panels", statistics.median(times), "ms", most=500)
 

@@ -192,7 +192,11 @@ def _metered(plan: Plan, wanted: Wanted, chosen: range) -> Batch:
 def _of_continuous_state(batch: Batch, plan: Plan, wanted: Wanted, time: Floats) -> _Digest:
     load = batch.values[-1]
     with np.errstate(invalid="ignore"):
-        reduced = Reduced.of(batch.values, batch.logs)
+        reduced = (
+            Reduced.of_whole(batch.values)
+            if plan.is_whole
+            else Reduced.of(batch.values, batch.logs)
+        )
     refuse_overflow(reduced.peak.reshape(-1, TIMES), time, "A path")
     census, prevalence = np.zeros((2, load.shape[1])), None
     if batch.living is not None:

@@ -76,6 +76,15 @@ class Reduced:
     anchor_value: Floats
 
     @classmethod
+    def of_whole(cls, values: Floats) -> "Reduced":
+        """Whole numbers stand in for their own logs, and single precision holds them as they
+        are."""
+        values = values.reshape(-1, values.shape[-1])
+        ones = np.ones(len(values))
+        moments = Moments(values.shape[1], *tally.moments(values, ones))
+        return cls(moments, moments, values.max(axis=1), values.astype(np.float32), 0 * ones, ones)
+
+    @classmethod
     def of(cls, values: Floats, logs: Floats) -> "Reduced":
         paths = values.shape[-1]
         values, logs = values.reshape(-1, paths), logs.reshape(-1, paths)
@@ -152,9 +161,9 @@ class Continuous:
         return [self._values.mean, self._values.sd, mean_log, self._logs.sd, *quantiles]
 
     def _from_offsets(self, offsets: Array) -> Floats:
-        values = np.where(offsets == 0, self._anchor_value, np.exp(self._anchor + offsets))
         if self._is_whole:
-            return np.asarray(np.round(values))
+            return np.clip(np.round(offsets, 0).astype(float), 0.0, self._peak)
+        values = np.where(offsets == 0, self._anchor_value, np.exp(self._anchor + offsets))
         positive = np.where(offsets > -np.inf, np.finfo(float).tiny, 0.0)
         return np.maximum(np.minimum(values, self._peak), positive)
 

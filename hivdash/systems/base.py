@@ -42,7 +42,8 @@ class Batch:
 
     #: [series, time, path]. The load is the last series.
     values: Floats
-    #: Their logarithms, which stay right where the values underflow.
+    #: Their logarithms, which stay right where the values underflow. Of whole numbers, only the
+    #: load's.
     logs: Floats
     #: When each path first reached the extinction level; beyond the horizon if it did not.
     reached_at: Floats

@@ -33,6 +33,8 @@ _BIAS, _VARIANCE_PER_STEP = 0.002, 0.05
 #: The most that a step may hold of a reversion, and of flips or shocks.
 _REVERSION_PER_STEP, _EVENTS_PER_STEP = 0.25, 1.0
 _STOPS_PER_FLIP = 4
+#: No rate or noise this large can be followed.
+_ABSURD = 1e100
 #: However slow the transfers, the noise alone spreads the shares within this many units of 1/v.
 _NOISE_MIXING = 40
 #: More paths are drawn, up to this many times the first, while the error is above this share of
@@ -57,7 +59,7 @@ def sampled(
     invasion: Invasion, stages: list[str], mean: Floats, calm: float, seed: int, effort: float
 ) -> Growth:
     """`mean` is the block's matrix of the mean, and `calm` its growth rate without noise."""
-    if not np.isfinite(mean).all():
+    if not (np.abs(np.append(mean, invasion.arrays)) < _ABSURD).all():
         return _unknown(calm)
     network, noise = invasion.network, invasion.noise
     moves = bool(invasion.supply_swings) or invasion.supply_has_seasons
@@ -216,11 +218,11 @@ def _variances(invasion: Invasion, block: Block) -> dict[str, float]:
         index = network.whites.index(white)
         loudest = np.abs(invasion.arrays[2 + index][_places(invasion, block)]).sum(axis=0)
         for stage, swing in zip(block.stages, loudest, strict=True):
-            found[stage] += float(strength * swing) ** 2 * (white in block.tallied)
+            found[stage] += float((strength * swing) ** 2) * (white in block.tallied)
         for stage in block.supply:
             push = linear.healthy_fields(network)[index][stage]
             if push is not ZERO and (people := invasion.at_rest[stage]) > 0:
-                found[stage] += float(strength * value_of(push, invasion.at_rest) / people) ** 2
+                found[stage] += float((strength * value_of(push, invasion.at_rest) / people) ** 2)
     for shocks, jumps in zip(network.shocks, invasion.noise.jumps, strict=True):
         for stage in {*(found if shocks in block.tallied else block.supply)} & {*jumps.stages}:
             found[stage] += variance_of(jumps)

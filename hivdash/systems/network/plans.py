@@ -13,9 +13,9 @@ from hivdash.engine.kernels.network import events, implicit, paths
 from hivdash.engine.kernels.network.explicit import DRIFT, FINISHED, RAN_OUT, Shape
 from hivdash.engine.kernels.network.outcome import Outcome, Trouble
 from hivdash.engine.run import AUTO, INTERVALS
-from hivdash.errors import TextError
+from hivdash.errors import InputError, TextError
 from hivdash.lazy import lazy
-from hivdash.systems.base import Batch, Plan, Sampling
+from hivdash.systems.base import TOO_MANY_STEPS, Batch, Plan, Sampling
 from hivdash.systems.network import cautions, equations, faults, linear, step, timing
 from hivdash.systems.network.equations import CORRECTION, DRAIN_SPEED, LATEST, SOFTNESS
 from hivdash.systems.network.noise import Noise
@@ -146,6 +146,10 @@ def noisy_plan(course: Course, sampling: Sampling) -> Plan:
     pace = step.pace(
         noise, _with_and_without_infection(course) | {DRAIN_SPEED.name: 0.0}, course.horizon
     )
+    if not all(map(math.isfinite, pace)):
+        raise InputError(
+            "The noise is too strong to follow within the limit on steps.", ["noise_scale"]
+        )
     per_interval = course.horizon / INTERVALS
     substeps = on_ladder(pace.noise_steps * per_interval)
     if sampling.scheme != "auto":
@@ -209,7 +213,7 @@ def whole_plan(course: Course, sampling: Sampling) -> Plan:
     rates = faults.rate_formulas(network)(course.along)
     expected = sum(float(np.mean(np.abs(np.nan_to_num(each)))) for each in rates) * horizon
     expected += sum(float(on + off) for on, off in noise.leaving) * horizon
-    steps = expected + INTERVALS * max(run.substeps, 1) + len(calendar.dates)
+    steps = min(expected, TOO_MANY_STEPS) + INTERVALS * max(run.substeps, 1) + len(calendar.dates)
     weight = (program.costs[0] + 12 * len(network.flows) + 30) / _ADDITIONS_PER_STEP
     changes = [flow.change for flow in network.flows]
     moves = events.Moves(
@@ -232,7 +236,9 @@ def whole_plan(course: Course, sampling: Sampling) -> Plan:
     def sample(chosen: range, every_stage: bool) -> Outcome | Trouble:
         return events.sample(program.machine(constants), setup, chosen, every_stage)
 
-    return Plan(run, steps * weight, _drawing(course, course.values, sample, weight), is_whole=True)
+    return Plan(
+        run, steps * weight, _drawing(course, course.values, sample, weight, True), is_whole=True
+    )
 
 
 def _allowance(steps: float, weight: float) -> int:
@@ -244,6 +250,7 @@ def _drawing(
     values: Mapping[str, Cells],
     sample: Callable[[range, bool], Outcome | Trouble],
     weight: float,
+    is_whole: bool = False,
 ) -> Callable[[range, bool], Batch]:
     network = course.network
     is_susceptible = [stage in network.susceptible for stage in network.stages]
@@ -252,7 +259,8 @@ def _drawing(
         out = sample(chosen, every_stage)
         if isinstance(out, Trouble):
             raise faults.refusal(network, values, out, course.horizon, "on a path")
-        logs = lifting.undo_lifts(out.values, out.log_shift, course.shape.groups)
+        logged = out.values[-1:] if is_whole else out.values
+        logs = lifting.undo_lifts(logged, out.log_shift, course.shape.groups)
         shares, susceptible = _shares(network, out.flags), out.last[is_susceptible].sum(axis=0)
         steps = float(out.steps.mean()) * weight
         return Batch(out.values, logs, out.reached_at, shares, out.living, susceptible, steps)
