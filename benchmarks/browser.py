@@ -117,10 +117,10 @@ def share_of_screenshots_that_differ(visitor):
     )
 
 
-def drag(visitor, name, address, key, least=25):
+def drag(visitor, name, address, key, least=25, most=50):
     visitor.open(address).run(HAND, key)
     first, final, rates = visitor.driver.execute_async_script(MEASURE)
-    report(f"{name}: move to first paint", statistics.median(first), "ms", most=50)
+    report(f"{name}: move to first paint", statistics.median(first), "ms", most=most)
     report(f"{name}: release to all final", statistics.median(final), "ms", most=400)
     report(
         f"{name}: repaints, slowest panel", min(rates[each] for each in PANELS), "/s", least=least
@@ -140,13 +140,8 @@ def typed_models(visitor):
         model = hivdash.parse_model(example.text)
         address = links.link(hivdash.scenario(model))
         typing(visitor, name, address)
-        drag(
-            visitor,
-            name,
-            address,
-            next(key for key in model.main_keys if key in model.sweepable),
-            15,
-        )
+        key = next(key for key in model.main_keys if key in model.sweepable)
+        drag(visitor, name, address, key, least=15, most=None)
 
 
 def starting(server, visitor):

@@ -70,5 +70,6 @@ def simulation(case: Scenario, *, stages: bool = False, prevalence: bool = False
     return cached("simulation", f"{case.key()} {stages} {prevalence}", Priority.TAB, compute)
 
 
-def thresholds_of(case: Scenario) -> Thresholds:
-    return cached("thresholds", case.key(SAMPLING_KEYS), Priority.TAB, lambda: thresholds(case))
+def thresholds_of(case: Scenario, effort: float = 1.0) -> Thresholds:
+    identity = f"{case.key(SAMPLING_KEYS)} {effort}"
+    return cached("thresholds", identity, Priority.TAB, lambda: thresholds(case, effort=effort))

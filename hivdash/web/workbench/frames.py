@@ -29,6 +29,8 @@ from hivdash.web.workbench.verdict import verdict
 DRAFT_PATHS = 128
 #: In paths × steps. A draft that would be more than this has half as many paths.
 _DRAFT_WORK = 200_000
+#: A typed model's growth rate costs more than a draft's paths, so a draft samples less of it.
+_DRAFT_EFFORT = 0.2
 _TITLE_WORDS = 5
 NO_MAP = "none"
 
@@ -42,11 +44,14 @@ def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> byte
         paths = min(DRAFT_PATHS // 2 if is_costly else DRAFT_PATHS, paths)
     priority = services.priority_for(work * paths / state.case["paths"], Priority.LIVE)
     with_map = known_map not in (map_key(state), NO_MAP)
-    identity = f"{state.case.model} {state.query()} {paths} {with_map}"
-    return services.cached("frame", identity, priority, lambda: _frame(state, paths, with_map))
+    effort = _DRAFT_EFFORT if draft and state.case.text else 1.0
+    identity = f"{state.case.model} {state.query()} {paths} {effort} {with_map}"
+    return services.cached(
+        "frame", identity, priority, lambda: _frame(state, paths, effort, with_map)
+    )
 
 
-def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
+def _frame(state: PageState, paths: int, effort: float, with_map: bool) -> bytes:
     case, pins = state.case, state.ghosts()
     prevalence = state.chosen("measure") == "prevalence"
     result = services.simulation(case.replace(paths=paths), prevalence=prevalence)
@@ -54,7 +59,7 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         (name, services.simulation(ghost.replace(paths=paths), prevalence=prevalence))
         for name, ghost in pins
     ]
-    thresholds = services.thresholds_of(case)
+    thresholds = services.thresholds_of(case, effort)
     # The paths' warning about a thing repeats the thresholds', and adds how many it touched.
     unsaid = [w for w in thresholds.warnings if not any(r.startswith(w) for r in result.warnings)]
     warnings = [*unsaid, *result.warnings, *_about_pins(case, pins)]
@@ -69,7 +74,7 @@ def _frame(state: PageState, paths: int, with_map: bool) -> bytes:
         "map": cached_layer(state, 0) if with_map else None,
         "marks": map_marks(case, state.axes(), pins),
         "axes": [[each.key, each.low, each.high] for each in state.axes()],
-        "comparison": _comparison([("Now", result), *ghosts], state.cases()),
+        "comparison": _comparison([("Now", result), *ghosts], state.cases(), effort),
         "pinNames": [pin.name for pin in pins],
         "origin": _origin(case),
         "understood": understood(case),
@@ -118,11 +123,14 @@ def _origin(case: Scenario) -> dict[str, Any]:
     }
 
 
-def _comparison(runs: list[tuple[str, Simulation]], cases: list[Scenario]) -> list[list[Any]]:
+def _comparison(
+    runs: list[tuple[str, Simulation]], cases: list[Scenario], effort: float
+) -> list[list[Any]]:
     """What differs between the live scenario and the pins, and what comes of it."""
     if len(cases) == 1:
         return []
-    spec, results = cases[0].spec, [services.thresholds_of(case) for case in cases]
+    spec = cases[0].spec
+    results = [services.thresholds_of(cases[0], effort), *map(services.thresholds_of, cases[1:])]
     rows = [["What differs", *(name for name, _ in runs)]]
     if len({case.text for case in cases}) > 1:
         rows.append(

@@ -71,7 +71,10 @@ def _sentence(result: Thresholds, paths: Simulation) -> str:
     if result.growth_rate is None:
         return _by_chance(r0, result, paths)
     growth = f"growth rate {number(result.growth_rate, signed=True)} a {spec.time_unit}"
-    calm = "persist" if paths.scenario.system().fate().lasts else "have one outbreak"
+    is_brief = (
+        result.verdict == verdicts.NOISE_EXTINCTION and not paths.scenario.system().fate().lasts
+    )
+    calm = "have one outbreak" if is_brief else "persist"
     long_run = _LONG_RUN[result.verdict].format(r0=r0, growth=growth, calm=calm)
     contrast = None
     if result.verdict in PERSISTING:
