@@ -12,6 +12,7 @@ PAGES = [
     "/levy?present=1",
     "/seita?tab=surface",
     "/fbm?tab=estimate",
+    "/own?tab=equations",
     "/fit",
     "/audit",
     "/lessons",
