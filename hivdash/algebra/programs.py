@@ -114,6 +114,8 @@ def _lower(node: Node, arguments: list[Node]) -> Node:
     match node.operation:
         case "neg":
             return a * -1.0
+        case "sub" if a is ZERO:
+            return b * -1.0
         case "abs":
             return apply("max", a, a * -1.0)
         case "gt":

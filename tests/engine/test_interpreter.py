@@ -44,6 +44,22 @@ def random_formulas(seed):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS)
+def test_an_operand_of_0_or_1_leaves_only_operations_that_the_interpreter_has(operation):
+    x = np.linspace(0.5, 2, WIDTH)
+    formulas = [
+        applied(
+            operation, lambda index, n=n, place=place: number(n) if index == place else name("x")
+        )
+        for n in (0, 1)
+        for place in (0, 1)
+    ]
+    for found, expected in zip(
+        interpreted(formulas, x, x), Formulas(formulas)({"x": x}), strict=True
+    ):
+        assert found == pytest.approx(np.broadcast_to(expected, WIDTH).astype(float))
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
 def test_each_operation_on_ordinary_and_extreme_numbers(operation):
     formula = applied(operation, lambda index: name("xyx"[index]))
     draw = np.random.default_rng(1)
