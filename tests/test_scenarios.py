@@ -91,7 +91,7 @@ def test_a_scenario_file_survives_notepad(tmp_path, encoding):
         ('{"model": "levy",', "not valid JSON"),
         ("[" * 5000, "not valid JSON"),
         ("[]", "one JSON object"),
-        (" " * 70_000, "at most 64,000 bytes"),
+        (" " * 400_001, "at most 400,000 bytes"),
     ],
     ids=range(9),
 )

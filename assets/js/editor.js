@@ -11,7 +11,7 @@ const hasFile = (drag) => drag.dataTransfer?.types.includes("Files");
 export class Editor {
   box = new TextBox("The model's text");
   report = make("div", { className: "fault" });
-  understood = make("dl", { className: "understood" });
+  understood = make("ul", { className: "understood" });
   chooser = make("select", { ariaLabel: "Examples, and your earlier texts" });
   /** Of the draft that typing continues. Each text that is put in starts another. */
   draftId = "";
@@ -134,7 +134,7 @@ export class Editor {
     if (JSON.stringify(rows) === this.shownRows) return;
     this.shownRows = JSON.stringify(rows);
     const pairs = rows.map(([name, answer]) =>
-      make("div", {}, make("dt", {}, ...rich(`${name}:`)), " ", make("dd", {}, answer)),
+      make("li", {}, ...rich(`${name}: `), make("span", {}, answer)),
     );
     this.understood.replaceChildren(...pairs);
   }

@@ -35,6 +35,7 @@ def test_a_clicker_goes_through_a_lesson_with_everything_in_view(lecturer, lesso
     for step, following in zip(lesson.steps, places, strict=True):
         lecturer.see(".lesson-text h2", step.title)
         keys = [each.get_attribute("data-key") for each in lecturer.all(".control")]
+        keys += ["text" for _ in lecturer.all(".lesson-text textarea")]
         assert keys == (list(step.sliders) if step.page else [])
         assert lecturer.all(".plot") and not lecturer.alerts()
         assert lecturer.sees(NEXT) and not lecturer.run(SCROLLING)

@@ -31,7 +31,7 @@ def test_without_a_temporary_folder_only_workbooks_fail_and_they_say_why(fragile
     build = fragile.get("/healthz").headers["X-Hivdash-Build"]
     large = fragile.get(f"/assets/{build}/plotly.js", headers={"Accept-Encoding": "identity"})
     assert len(large.content) > 2_000_000
-    assert "at most 64,000 bytes" in fragile.post("/api/open", bytes(2_000_000)).json()["error"]
+    assert "at most 400,000 bytes" in fragile.post("/api/open", bytes(2_000_000)).json()["error"]
     assert "temporary folder" in fragile.get("/api/sia/export/run.xlsx").json()["error"]
     assert "Traceback" not in fragile.output()
 
