@@ -15,6 +15,10 @@ from hivdash.papers.levy import fitting
 def _read(options: Namespace, paths: list[str]) -> Table:
     if len(paths) != 1:
         raise InputError(f"Name one FILE to read; {len(paths)} were given.")
+    where: dict[str, list[str]] = {}
+    for word in options.where:
+        for column, label in assignments([word], "COLUMN=VALUE").items():
+            where.setdefault(column, []).append(label)
     table = read_table(
         paths[0],
         columns=assignments(options.column, "ROLE=NAME"),
@@ -22,8 +26,13 @@ def _read(options: Namespace, paths: list[str]) -> Table:
         encoding=options.encoding,
         decimal={"comma": ",", "point": ".", "dot": "."}.get(options.decimal, options.decimal),
         day_first=options.day_first,
+        where=where,
+        sum=options.sum,
+        count_by=options.count_by,
+        first_date=options.first_date,
+        every=options.every,
     )
-    remark(table.notes, "note")
+    remark([table.summary(), *table.notes], "note")
     return table
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from hivdash.cli import files, scenarios, servers
+from hivdash.data.options import PERIODS
 from hivdash.errors import InputError, quoted
 from hivdash.papers.levy.fitting import DEFAULT_STARTS
 from hivdash.version import __version__
@@ -85,6 +86,15 @@ def _file_flags(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
         "--column", action="append", default=[], metavar="ROLE=NAME",
         help="roles: time, cases, art, value; NAME may be a column's number, or none",
     )  # fmt: skip
+    parser.add_argument(
+        "--where", action="append", default=[], metavar="COLUMN=VALUE",
+        help="keep the rows of one place, sex or age band; repeat it to keep more",
+    )  # fmt: skip
+    parser.add_argument("--sum", action="store_true", help="add up rows that share a date")
+    period = "|".join(PERIODS)
+    parser.add_argument("--count-by", metavar=period, help="each row is one person: count them")
+    parser.add_argument("--first-date", metavar="DATE", help="for a table without dates")
+    parser.add_argument("--every", metavar=period, help="the time between the rows of such a table")
     parser.add_argument("--sheet", help="a sheet's name or number")
     parser.add_argument("--encoding", help="such as cp1250")
     parser.add_argument("--decimal", metavar="MARK", help=". or ,")

@@ -1,85 +1,130 @@
 """Which column plays which role."""
 
 import itertools
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
+from hivdash.data import roles
 from hivdash.data.dates import is_date, month_of
-from hivdash.data.grid import Cell, simplify
-from hivdash.data.layout import Sheet
-from hivdash.data.numbers import as_word, is_gap, is_number, to_number
-from hivdash.data.roles import YEAR_WORDS, role_of, words_of
+from hivdash.data.grid import simplify
+from hivdash.data.layout import Sheet, most
+from hivdash.data.numbers import as_word, is_number
+from hivdash.data.roles import role_of
+from hivdash.data.time_column import find_time
 from hivdash.errors import InputError, quoted
 
-_SAMPLE = 200
-_YEAR = re.compile(r"(19|20|21)\d\d")
+#: Fewer numbers than this may run on by one through chance.
+_LONG_RUN = 5
 
 
-def filled(sheet: Sheet, place: int) -> list[Cell]:
-    """A sample of a column's cells, gaps left out."""
-    rows = sheet.rows[:: max(1, len(sheet.rows) // _SAMPLE)]
-    return [row.cells[place] for row in rows if not is_gap(row.cells[place])]
-
-
-def year_columns(sheet: Sheet) -> list[int]:
-    """If the name also suggests a series, the cells decide: "Treatment year", "Cases a year"."""
-    return [
-        place
-        for place, name in enumerate(sheet.names)
-        if words_of(name) & YEAR_WORDS
-        and (
-            role_of(name) == "time"
-            or _most([bool(_YEAR.fullmatch(as_word(cell))) for cell in filled(sheet, place)])
-        )
-    ]
-
-
-def _most(flags: list[bool]) -> bool:
-    return 2 * sum(flags) > len(flags)
-
-
-def assign_roles(sheet: Sheet, chosen: Mapping[str, str], notes: list[str]) -> dict[str, int]:
-    """Places by role. If no series can be told apart, they keep their own names."""
-    places = {role: _place(sheet, role, name) for role, name in chosen.items() if name != "none"}
+def chosen_places(sheet: Sheet, chosen: Mapping[str, str]) -> dict[str, int]:
+    """The places that the user gave, by role, and that of the times."""
+    places = {
+        role: place_of(sheet, name, f"The column for {role}", "column")
+        for role, name in chosen.items()
+        if name != "none"
+    }
     if len(set(places.values())) < len(places):
         raise InputError("One column is chosen for two roles; each needs its own.", ["column"])
-    if "time" not in chosen and (time := _time_column(sheet, set(places.values()))) is not None:
+    if "time" not in chosen and (time := find_time(sheet, places.values())) is not None:
         places["time"] = time
+    if "time" not in chosen and "time" not in places:
+        _refuse_bare_months(sheet)
+    return places
 
-    others = {
-        place: [is_number(cell) for cell in filled(sheet, place)]
-        for place, name in enumerate(sheet.names)
-        if name and place not in places.values() and role_of(name) != "time"
-    }
-    numeric = [
-        p for p, flags in others.items() if _most(flags) or (any(flags) and role_of(sheet.names[p]))
-    ]
-    # With nothing better, take what there is, so that the refusal can name a row and a cell.
-    numeric = numeric or [place for place, flags in others.items() if flags and len(places) < 2][:1]
-    for place in others.keys() - {*numeric}:
-        if role_of(sheet.names[place]):
-            notes.append(
-                f"Not used, since it holds no plain numbers: {quoted(sheet.names[place])}."
-            )
+
+def assign_series(
+    sheet: Sheet,
+    places: Mapping[str, int],
+    chosen: Collection[str],
+    labels: Collection[int],
+    notes: list[str],
+) -> dict[str, int]:
+    """All places by role. If no series can be told apart, they keep their own names."""
+    places = dict(places)
+    numeric = _numeric(sheet, {*places.values(), *labels}, len(places) < 2, notes)
+    estimates = [
+        place for place in numeric if not roles.is_qualifier(sheet.names[place])
+    ] or numeric
     for role in () if "value" in places else ("cases", "art", "value"):
-        matches = [place for place in numeric if role_of(sheet.names[place]) == role]
+        matches = [place for place in estimates if role_of(sheet.names[place]) == role]
+        if role == "value":
+            matches = [p for p in matches if simplify(sheet.names[p]) == role] or matches
         if role not in chosen and len(matches) == 1:
             places[role] = matches[0]
         elif role not in chosen and matches:
             raise _rivals(sheet, role, matches)
-    if "time" not in chosen and "time" not in places:
-        _refuse_bare_months(sheet)
     if not places.keys() - {"time"}:
-        if not numeric:
-            raise InputError("No column of numbers was found beside the times.", ["column"])
-        for place in numeric:
-            name = simplify(sheet.names[place]).replace(" ", "_") or "column"
-            name = "value" if len(numeric) == 1 else name
-            places[f"{name}_{place + 1}" if name in places else name] = place
+        places |= _unnamed_series(sheet, estimates, notes)
     if unused := [quoted(sheet.names[place]) for place in numeric if place not in places.values()]:
         notes.append(f"Not used: {', '.join(unused)}. --column ROLE=NAME changes that.")
     ranks = {"time": 0, "cases": 1, "art": 2}
     return dict(sorted(places.items(), key=lambda item: ranks.get(item[0], 3)))
+
+
+def _numeric(sheet: Sheet, taken: set[int], needed: bool, notes: list[str]) -> list[int]:
+    """The columns that could hold a series."""
+    others = {
+        place: [is_number(cell) for cell in sheet.filled(place)]
+        for place, name in enumerate(sheet.names)
+        if name and place not in taken and not _describes_rows(sheet, place)
+    }
+    timely = [place for place in others if role_of(sheet.names[place]) == "time"]
+    numeric = [
+        place
+        for place, flags in others.items()
+        if place not in timely and (most(flags) or (any(flags) and role_of(sheet.names[place])))
+    ]
+    if needed and not numeric:
+        numeric = [p for p in timely if most(others[p]) and simplify(sheet.names[p]) == "data"]
+    if needed and not numeric:  # Take what there is, so that the refusal can name a row and a cell.
+        numeric = [p for p in others if p not in timely and _was_meant_as_numbers(sheet, p)][:1]
+    for place in others:
+        if place not in numeric and role_of(sheet.names[place]) in ("cases", "art"):
+            notes.append(
+                f"Not used, since it holds no plain numbers: {quoted(sheet.names[place])}."
+            )
+    return numeric
+
+
+def _was_meant_as_numbers(sheet: Sheet, place: int) -> bool:
+    return most(
+        any(map(str.isdecimal, str(cell))) and not is_date(cell) for cell in sheet.filled(place)
+    )
+
+
+def _describes_rows(sheet: Sheet, place: int) -> bool:
+    """Of a code, an age or a row's number, none of which is a series."""
+    name = sheet.names[place]
+    if roles.is_age(name) or (roles.is_identifier(name) and "cases" not in roles.words_of(name)):
+        return True
+    words = [as_word(row.cells[place]) for row in sheet.rows[:200]]
+    runs_on = all(word.isdecimal() for word in words) and all(
+        int(after) == int(before) + 1 for before, after in itertools.pairwise(words)
+    )
+    comes_first = place == 0 and len(sheet.names) > 1 and not role_of(name)
+    return runs_on and (comes_first or (roles.may_count_rows(name) and len(words) >= _LONG_RUN))
+
+
+def _unnamed_series(sheet: Sheet, numeric: list[int], notes: list[str]) -> dict[str, int]:
+    if not numeric:
+        raise InputError(
+            "No column of numbers was found beside the times. If each row is one person, count "
+            "them with --count-by week, month, quarter or year.",
+            ["column", "count_by"],
+        )
+    about_hiv = [place for place in numeric if roles.subject_of(sheet.names[place]) == "cases"]
+    if len(about_hiv) == 1:
+        notes.append(
+            f"{quoted(sheet.names[about_hiv[0]])} is not a count of cases, so it was read as a "
+            "plain series."
+        )
+        return {"value": about_hiv[0]}
+    places: dict[str, int] = {}
+    for place in numeric:
+        name = simplify(sheet.names[place]).replace(" ", "_") or "column"
+        name = "value" if len(numeric) == 1 else name
+        places[f"{name}_{place + 1}" if name in (*places, "time") else name] = place
+    return places
 
 
 def _refuse_bare_months(sheet: Sheet) -> None:
@@ -97,7 +142,7 @@ def _rivals(sheet: Sheet, role: str, rivals: list[int]) -> InputError:
     )
 
 
-def _place(sheet: Sheet, role: str, name: str) -> int:
+def place_of(sheet: Sheet, name: str, subject: str, key: str) -> int:
     def squeezed(text: str) -> str:
         return simplify(text).replace(" ", "")
 
@@ -110,34 +155,8 @@ def _place(sheet: Sheet, role: str, name: str) -> int:
     if len(matches) != 1:
         known = ", ".join(quoted(each) for each in sheet.names if each)
         raise InputError(
-            f"The column for {role} is {quoted(name)}, but must be exactly one of: {known}; "
+            f"{subject} is {quoted(name)}, but must be exactly one of: {known}; "
             "or a column's number.",
-            ["column"],
+            [key],
         )
     return matches[0]
-
-
-def _time_column(sheet: Sheet, taken: set[int]) -> int | None:
-    """One that holds dates; else one named like a time; else the first, if its numbers run on."""
-    free = {p: filled(sheet, p) for p in range(len(sheet.names)) if p not in taken}
-    years = [place for place in year_columns(sheet) if place in free]
-    named = [place for place in free if role_of(sheet.names[place]) == "time"]
-    distinct_years = [place for place in years if len(set(free[place])) == len(free[place])]
-    named.sort(key=lambda place: (place not in distinct_years, place in years))
-    named = named or years[:1]
-    dated = [
-        place
-        for place, cells in free.items()
-        if _most([is_date(cell) and not is_number(cell) for cell in cells])
-    ]
-    varied = [p for p in dated + named if 2 * len(set(free[p])) > len(free[p])]
-    if found := [p for p in varied if p in named and p in dated] or varied or dated or named:
-        return found[0]
-    used = [place for place, cells in free.items() if _most([is_number(c) for c in cells])]
-    if len(used) + len(taken) < 2 or role_of(sheet.names[used[0]] if used else "cases"):
-        return None
-    column = [to_number(row.cells[used[0]], ".") for row in sheet.rows[:_SAMPLE]]
-    numbers = [number for number in column if number is not None]
-    steps = {round(after - before, 9) for before, after in itertools.pairwise(numbers)}
-    are_years = all(number.is_integer() and 1900 <= number <= 2200 for number in numbers)
-    return used[0] if numbers and (len(steps) == 1 or are_years) else None

@@ -1,14 +1,13 @@
-"""Tables printed with years or months across, as a row for each time."""
+"""Tables printed as months against years, with a row for each month instead."""
 
 import re
 from collections.abc import Container
-from itertools import pairwise
 
 from hivdash.data.dates import month_of
-from hivdash.data.grid import Cell, Grid, Row, simplify
-from hivdash.data.layout import Sheet, is_summary, is_value
-from hivdash.data.numbers import is_gap, is_number, to_number
-from hivdash.data.options import MOST_COLUMNS
+from hivdash.data.grid import Cell, Grid, Row, as_text, simplify
+from hivdash.data.layout import Sheet, is_summary, is_value, most
+from hivdash.data.numbers import as_word, is_gap, is_number, to_number
+from hivdash.data.roles import is_identifier, role_of
 from hivdash.errors import InputError, quoted
 
 _YEAR = re.compile(r"(?:(.*) )?((?:19|20|21)\d\d)(?: (\D.*))?")
@@ -25,11 +24,9 @@ def unfold(grid: Grid) -> Sheet | None:
             _refuse_unheaded(row, below, years, side)
             labelled = [r.cells for r in grid.rows[:index] if any(r.cells[c] for c in years)]
             above: list[Cell] = labelled[-1] if labelled else [""] * len(row.cells)
-            return _years_across(years, above, side, below, grid.delimiter)
-        if series := _series_down(row, below, years):
-            return Sheet(["year", *series[0]], series[1], grid.delimiter)
+            return _years_across(row, years, above, side, below, grid.delimiter)
         if len(set(months.values())) == len(months) >= 4 and min(months) > 0:
-            return _months_across(months, below, grid.delimiter)
+            return _months_across(row, months, below, grid.delimiter)
     return None
 
 
@@ -62,11 +59,29 @@ def _month_column(header: Row, below: list[Row], years: dict[int, re.Match[str]]
     for column in reversed(range(min(years))):
         cells = [row.cells[column] for row in below[:4]]
         if sum(_month(cell) is not None for cell in cells) >= 3:
-            return -1 if is_number(header.cells[column]) or _month(header.cells[column]) else column
+            name = header.cells[column]
+            beside_places = _label_columns(below[:4], min(years), least=3)
+            is_code = is_number(cells[0]) and role_of(name) != "time"
+            is_code = is_code and bool(is_identifier(name) or beside_places)
+            return -1 if is_code or is_number(name) or _month(name) else column
     return -1
 
 
+def _label_columns(rows: list[Row], end: int, least: int = 2) -> list[int]:
+    """Those to the left of `end` that hold at least so many different words, such as places."""
+    words = (
+        {row.cells[column] for row in rows if not is_value(row.cells[column])} - {""}
+        for column in range(end)
+    )
+    return [column for column, found in enumerate(words) if len(found) >= least]
+
+
+def _names(header: Row, columns: list[int]) -> list[str]:
+    return [as_text(header.cells[column]) or f"column {column + 1}" for column in columns]
+
+
 def _years_across(
+    header: Row,
     years: dict[int, re.Match[str]],
     above: list[Cell],
     side: int,
@@ -92,6 +107,7 @@ def _years_across(
             raise InputError(f"The year {match[2]} heads two columns of {quoted(names[block])}.")
         blocks[block][int(match[2])] = column
 
+    labels = _label_columns([row for row in rows if _month(row.cells[side])], min(years))
     unfolded = []
     for row in rows:
         month = _month(row.cells[side])
@@ -101,43 +117,28 @@ def _years_across(
         for year in sorted({year for block in blocks for year in block}):
             cells = [row.cells[block[year]] if year in block else "" for block in blocks]
             if not all(map(is_gap, cells)):
+                cells += [row.cells[column] for column in labels]
                 unfolded.append(Row(row.number, [f"{year}-{month:02}", *cells]))
     names = [name or f"series {number}" for number, name in enumerate(names, 1)]
-    return Sheet(["month", *names], unfolded, delimiter)
+    return Sheet(["month", *names, *_names(header, labels)], unfolded, delimiter)
 
 
-def _series_down(
-    header: Row, below: list[Row], years: dict[int, re.Match[str]]
-) -> tuple[list[str], list[Row]] | None:
-    """Consecutive years across, and a named series in each row."""
-    numbers = [int(match[2]) for match in years.values()]
-    if len(years) < 3 or min(years) == 0 or {abs(b - a) for a, b in pairwise(numbers)} != {1}:
-        return None
-    side = min(years) - 1
-    rows = [row for row in below if any(is_number(row.cells[column]) for column in years)]
-    if (
-        not rows
-        or len(rows) > MOST_COLUMNS
-        or any(is_value(row.cells[side]) for row in (header, *rows))
-    ):
-        return None
-    return [str(row.cells[side]) or "value" for row in rows], [
-        Row(header.number, [match[2], *(row.cells[column] for row in rows)])
-        for column, match in years.items()
-    ]
-
-
-def _months_across(months: dict[int, int], rows: list[Row], delimiter: str | None) -> Sheet:
-    side, unfolded = min(months) - 1, []
+def _months_across(
+    header: Row, months: dict[int, int], rows: list[Row], delimiter: str | None
+) -> Sheet:
+    yearly = (c for c in range(min(months)) if most(_year_heading(r.cells[c]) for r in rows[:20]))
+    side, unfolded = max(yearly, default=min(months) - 1), []
+    labels = _label_columns([row for row in rows if is_number(row.cells[side])], min(months))
     for row in rows:
-        year = simplify(row.cells[side])
+        year = as_word(row.cells[side])
         if not re.fullmatch(r"\d{4}", year, re.ASCII):
             _refuse_if_data(row, list(months), side, "year")
             continue
         for column, month in months.items():
             if not is_gap(row.cells[column]):
-                unfolded.append(Row(row.number, [f"{year}-{month:02}", row.cells[column]]))
-    return Sheet(["month", "value"], unfolded, delimiter)
+                cells = [row.cells[each] for each in (column, *labels)]
+                unfolded.append(Row(row.number, [f"{year}-{month:02}", *cells]))
+    return Sheet(["month", "value", *_names(header, labels)], unfolded, delimiter)
 
 
 def _refuse_if_data(row: Row, columns: list[int], side: int, expected: str) -> None:

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from hivdash.data.grid import Cell, simplify
+from hivdash.data.numbers import without_remark
 
 _MONTH_NAMES = (
     "january januar janvier janv enero ene janeiro gennaio gen januari janner",
@@ -30,6 +31,7 @@ _CLOCK = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,4})(?:\2 ?(\d{1,4})\.?)?", re.ASCII)
+_WEEK = r"(?:w|wk|week|kw) ?(\d\d?)"
 _DASHES = str.maketrans("‐‑‒–−", "-----")
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _FILLER = {"st", "nd", "rd", "th", "of", "de", *_WEEKDAYS, *(day[:3] for day in _WEEKDAYS)}
@@ -57,6 +59,11 @@ def readings(cell: Cell) -> tuple[Date | None, Date | None]:
         return typed, typed
     if not isinstance(cell, str) or len(cell) > 60:
         return None, None
+    whole = _readings(cell)
+    return whole if any(whole) else _readings(without_remark(cell))
+
+
+def _readings(cell: str) -> tuple[Date | None, Date | None]:
     text, seconds = cell.translate(_DASHES), 0.0
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4].upper() == "PM") if clock[4] else int(clock[1])
@@ -112,13 +119,32 @@ def _from_words(text: str, seconds: float) -> Date | None:
         return _real(year, 3 * other - 2, None)
     if other and words[0] == "m":
         return _real(year, other, None)
-    if other and words[0] == "w":
-        try:
-            return Date(*datetime.date.fromisocalendar(year, other, 1).timetuple()[:3])
-        except (ValueError, OverflowError):
-            return None
     return None
 
 
+def week_of(cell: Cell) -> tuple[int, int] | None:
+    """The year and the week's number. Which days those are depends on the calendar."""
+    if not isinstance(cell, str) or len(cell) > 60:
+        return None
+    text = simplify(without_remark(cell))
+    if match := re.fullmatch(rf"(\d{{4}}) ?{_WEEK}", text, re.ASCII):
+        return int(match[1]), int(match[2])
+    match = re.fullmatch(rf"{_WEEK} (?:of )?(\d{{4}}|\d\d)", text, re.ASCII)
+    return (_year(match[2]), int(match[1])) if match else None
+
+
+def week_start(year: int, week: int, from_sunday: bool) -> datetime.date | None:
+    """Week 1 holds January 4, in ISO's weeks from Monday and in the CDC's (MMWR) from Sunday."""
+
+    def first_day(of_year: int) -> datetime.date:
+        fourth = datetime.date(of_year, 1, 4)
+        return fourth - datetime.timedelta((fourth.weekday() + from_sunday) % 7)
+
+    if not 1 < year < 9999 or week < 1:
+        return None
+    day = first_day(year) + datetime.timedelta(weeks=week - 1)
+    return day if day < first_day(year + 1) else None
+
+
 def is_date(cell: Cell) -> bool:
-    return any(readings(cell))
+    return any(readings(cell)) or week_of(cell) is not None

@@ -11,6 +11,7 @@ from hivdash.errors import InputError
 #: A workbook's cells may be typed already. Empty is "".
 Cell = str | float | datetime.datetime
 
+_GOLDEN = (5**0.5 - 1) / 2
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 
 
@@ -35,7 +36,7 @@ def tidy(rows: Iterable[Row], delimiter: str | None) -> Grid:
         while cells and cells[-1] == "":
             cells.pop()
         if len(cells) > MOST_COLUMNS:
-            raise InputError(f"Row {number} has more columns than the limit of {MOST_COLUMNS}.")
+            raise InputError(f"Row {number} has more columns than the limit of {MOST_COLUMNS:,}.")
         if cells:
             kept.append(Row(number, cells))
     width = max((len(row.cells) for row in kept), default=0)
@@ -59,8 +60,20 @@ def _tidy_text(text: str) -> str:
     return text.strip("'") if text.startswith("'") else text
 
 
+def as_text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def sample(rows: list[Row], size: int) -> list[Row]:
+    """In order, and spread by the golden ratio, so as not to meet one year of every place."""
+    if len(rows) <= size:
+        return rows
+    places = {int(count * _GOLDEN % 1 * len(rows)) for count in range(size)}
+    return [rows[place] for place in sorted(places)]
+
+
 def simplify(name: Cell) -> str:
     """A name without case, accents, punctuation or odd spacing."""
-    text = f"{name:.15g}" if isinstance(name, float) else str(name)
+    text = as_text(name)
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join("".join(c if c.isalnum() else " " for c in letters).casefold().split())

@@ -7,23 +7,15 @@ from collections.abc import Iterable
 from hivdash.data.grid import Cell, simplify
 from hivdash.errors import InputError, quoted
 
-_GAPS = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "..",
-    "...",
-}
+_GAP = re.compile(
+    r"|n[./]?[ad]\.?|#n/a|nan|null|none|[-–—]|--|\.{1,3}|[:*]|no data|(data )?(suppressed|"
+    r"(not |un)available)|[<>≤≥]=? ?\d.*",
+    re.IGNORECASE,
+)
+#: What may follow a number or a date: a range or a remark in brackets, or a footnote's mark.
+_REMARK = re.compile(r"(?<=\w)(?: ?(?:\[[^\[\]]*\]|\([^()]*\)|[*†‡¹²³⁴⁵⁶⁷⁸⁹]+)){1,3}$")
+_MILLIONS = re.compile(r" million$", re.IGNORECASE)
+_LONGEST_CELL = 120
 #: Cells that can be read only one way decide, if they are this share of those that cannot.
 _DECISIVE_SHARE = 0.1
 #: Had the mark been decimal, this many cells would not all have three digits after it.
@@ -46,13 +38,20 @@ _CLEANERS = {
 }
 
 
+def without_remark(text: str) -> str:
+    """ "86 000 [80 000 - 95 000]" is "86 000", and "2020 (provisional)" is "2020"."""
+    return text if text[-1:].isdecimal() or len(text) > _LONGEST_CELL else _REMARK.sub("", text)
+
+
 def is_gap(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold() in _GAPS
+    """A bound such as "<500" is a gap too: it does not say what the number is."""
+    return isinstance(cell, str) and bool(_GAP.fullmatch(without_remark(cell)))
 
 
 def to_number(cell: Cell, decimal: str) -> float | None:
     """None for whatever is not a finite number."""
     if isinstance(cell, str):
+        cell = _MILLIONS.sub("e6", without_remark(cell))
         if cell.endswith((")", "-")):  # Accountants' negatives: (12) and 12-.
             cell = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", cell)
         if len(cell) > 60 or not _PATTERNS[decimal].fullmatch(cell):
@@ -79,7 +78,8 @@ def decimal_mark(
 ) -> str:
     """From (row, cell) pairs. `counts` says that they are people, and so presumably whole."""
     votes, unclear, bare = {".": 0, ",": 0}, [], 0
-    for row, cell in cells:
+    for row, written in cells:
+        cell = without_remark(written) if isinstance(written, str) else written
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             bare += isinstance(cell, float) or str(cell).isdecimal()
             continue

@@ -1,15 +1,16 @@
 """What a user can tell the reader when a file alone is ambiguous, and the reader's limits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hivdash.errors import InputError, quoted
 
 ROLES = ("time", "cases", "art", "value")
+PERIODS = ("week", "month", "quarter", "year")
 
 MOST_BYTES = 5_000_000
 MOST_ROWS = 100_000
-MOST_COLUMNS = 256
+MOST_COLUMNS = 1024
 MOST_CELLS = 3_000_000
 MOST_UNPACKED_BYTES = 50_000_000
 FEWEST_ROWS = 3
@@ -17,13 +18,18 @@ FEWEST_ROWS = 3
 
 @dataclass(frozen=True)
 class Options:
-    #: Role to column name, or to its number from 1. "none" leaves the role empty.
+    """`read_table` describes each of these."""
+
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
-    #: "." or ",".
     decimal: str | None = None
     day_first: bool | None = None
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sum: bool = False
+    count_by: str | None = None
+    first_date: str | None = None
+    every: str | None = None
 
     def __post_init__(self) -> None:
         for role in self.columns:
@@ -35,6 +41,23 @@ class Options:
         if self.decimal not in (None, ".", ","):
             raise InputError(
                 f"decimal is {quoted(self.decimal)}, but must be '.' or ','.", ["decimal"]
+            )
+        for key, period in (("count_by", self.count_by), ("every", self.every)):
+            if period not in (None, *PERIODS):
+                raise InputError(
+                    f"{key} is {quoted(period)}, but must be one of: {', '.join(PERIODS)}.", [key]
+                )
+        if (self.first_date is None) != (self.every is None):
+            raise InputError(
+                "A table without dates needs both its first date and the time between its rows, "
+                "as in --first-date 2014-01 --every month.",
+                ["first_date", "every"],
+            )
+        if self.count_by and self.first_date:
+            raise InputError(
+                "--count-by counts people by their dates, and --first-date is for a table that "
+                "has none. Give only one.",
+                ["count_by", "first_date"],
             )
 
 

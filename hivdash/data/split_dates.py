@@ -2,20 +2,16 @@
 
 import re
 
-from hivdash.data.columns import filled, year_columns
 from hivdash.data.dates import month_of
 from hivdash.data.grid import Row
 from hivdash.data.layout import Sheet
 from hivdash.data.numbers import as_word
-from hivdash.data.roles import role_of, words_of
+from hivdash.data.roles import MONTH_WORDS, WEEK_WORDS, is_total, role_of, words_of
+from hivdash.data.time_column import year_columns
 from hivdash.errors import quoted
 
 #: By the letter that marks such a part in a date, as in "2016 q1".
-_PART_WORDS = {
-    "w": {"week"},
-    "q": {"quarter", "quartal"},
-    "m": {"month", "months", "monat", "mois", "mes", "mese", "maand"},
-}
+_PART_WORDS = {"w": WEEK_WORDS, "q": {"quarter", "quartal"}, "m": MONTH_WORDS}
 _PARTS_A_YEAR = {4: "q", 12: "m"}
 
 
@@ -39,7 +35,7 @@ def _letter_by_name(name: str) -> str | None:
 
 def _letter(sheet: Sheet, place: int) -> str | None:
     """Which parts of a year the column holds. None if it merely counts the rows."""
-    parts = [as_word(cell) for cell in filled(sheet, place)]
+    parts = [as_word(cell) for cell in sheet.filled(place)]
     spelled = [part for part in parts if month_of(part) or re.fullmatch(r"[qmw]\d\d?", part)]
     if 2 * len(spelled) > len(parts):
         return "m"
@@ -58,6 +54,8 @@ def _joined(sheet: Sheet, year: int, place: int, day: int | None, letter: str) -
     for row in sheet.rows:
         current = as_word(row.cells[year]) or current  # Often written only once a year.
         part, cells = as_word(row.cells[place]), list(row.cells)
+        if is_total(part):  # Of the year, beside its months.
+            continue
         cells[place] = f"{current} {letter if part.isdecimal() else ''}{part}"
         if day is not None:
             cells[place] = f"{current}-{month_of(part) or part}-{as_word(cells[day])}"

@@ -1,7 +1,8 @@
 """A file as understood."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Table:
         columns: All of the file's column names.
         rows: Where each row stands in the file.
         notes: Sentences that say what was inferred or left out.
+        selection: The labels that the rows were chosen by or have in common, by column.
 
     Example:
         >>> table = hivdash.read_table(b"year,HIV cases\n2021,15\n2020,12\n2022,19\n")
@@ -44,6 +46,7 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[int, ...]
     notes: tuple[str, ...]
+    selection: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def years(self) -> Floats:
@@ -76,6 +79,42 @@ class Table:
             'time,cases\n2020,12\n2021,15\n2022,19\n'
         """
         return "".join(",".join(row) + "\n" for row in self.cells())
+
+    def to_dict(self) -> dict[str, Any]:
+        r"""Convert the table to plain data, ready for JSON. A gap becomes None.
+
+        Example:
+            >>> table = hivdash.read_table(b"year;cases\n2020;12\n2021;<5\n2022;19\n")
+            >>> table.to_dict()["series"]
+            {'cases': [12.0, None, 19.0]}
+        """
+        return {
+            "labels": list(self.labels),
+            "time": self.time.tolist(),
+            "years_per_unit": self.years_per_unit,
+            "series": {
+                role: [None if np.isnan(value) else value for value in values.tolist()]
+                for role, values in self.series.items()
+            },
+            "sources": dict(self.sources),
+            "columns": list(self.columns),
+            "rows": list(self.rows),
+            "notes": list(self.notes),
+            "selection": dict(self.selection),
+        }
+
+    def summary(self) -> str:
+        r"""Say in one sentence which column was taken for what.
+
+        Example:
+            >>> hivdash.read_table(b"Year,HIV cases\n2020,12\n2021,15\n2022,19\n").summary()
+            "3 rows from 2020 to 2022, with time from 'Year' and cases from 'HIV cases'."
+        """
+        span = f"from {self.labels[0]} to {self.labels[-1]}" if self.labels else "without dates"
+        used = " and ".join(
+            f"{role} from {quoted(name, 120)}" for role, name in self.sources.items()
+        )
+        return f"{len(self.time):,} rows {span}, with {used}."
 
     def even_series(self, spacing: float | None) -> tuple[Floats, float | None]:
         r"""Take the table's one series, checking that it is evenly spaced and has no gaps.

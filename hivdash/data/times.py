@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hivdash.arrays import Floats
-from hivdash.data.dates import Date, readings
+from hivdash.data.dates import Date, is_date, readings, week_of, week_start
 from hivdash.data.grid import Cell, simplify
-from hivdash.data.numbers import decimal_mark, is_number, to_number
+from hivdash.data.numbers import decimal_mark, is_number, to_number, without_remark
 from hivdash.data.options import Options
 from hivdash.data.table import YEARS_PER_UNIT
 from hivdash.errors import InputError, quoted
@@ -29,11 +29,29 @@ class Times(NamedTuple):
 def read_times(
     name: str, column: Column, delimiter: str | None, options: Options, notes: list[str]
 ) -> Times:
+    found = dates_or_numbers(name, column, delimiter, options, notes)
+    if isinstance(found, list):
+        return from_dates(found)
+    words = {*simplify(name).split()}
+    unit = next((size for unit, size in YEARS_PER_UNIT.items() if {unit, unit + "s"} & words), 1.0)
+    return Times([f"{value:.15g}" for value in found], found, 1.0 if are_years(found) else unit)
+
+
+def are_years(values: Floats) -> bool:
+    return bool(values.min() >= 1900 and values.max() <= 2200)
+
+
+def dates_or_numbers(
+    name: str, column: Column, delimiter: str | None, options: Options, notes: list[str]
+) -> list[Date] | Floats:
     if years := _marked_years(column):
-        notes.append(f"Times such as {quoted(column[0][1])} were read as the year {years[0][1]}.")
+        cell, year = next(
+            (old, new) for (_, old), (_, new) in zip(column, years, strict=True) if old != new
+        )
+        notes.append(f"Times such as {quoted(cell)} were read as the year {year}.")
         column = years
-    if 2 * sum(is_number(cell) for _, cell in column[:200]) <= len(column[:200]):
-        return _from_dates(_dates(column, options.day_first, notes))
+    if 2 * sum(_is_plain_number(cell) for _, cell in column[:200]) <= len(column[:200]):
+        return _dates(name, column, options.day_first, notes)
     decimal = options.decimal or decimal_mark(column, delimiter, False, notes)
     numbers = [to_number(cell, decimal) for _, cell in column]
     for (row, cell), number in zip(column, numbers, strict=True):
@@ -42,24 +60,32 @@ def read_times(
     values, words = np.array(numbers, float), simplify(name).split()
     if coded := _coded_dates(column, values, words):
         notes.append(f"Times such as {quoted(column[0][1])} were read as dates.")
-        return _from_dates(_dates(coded, None, notes))
-    unit = next(
-        (size for unit, size in YEARS_PER_UNIT.items() if {unit, unit + "s"} & {*words}), 1.0
-    )
-    is_years = values.min() >= 1900 and values.max() <= 2200
-    return Times([f"{value:.15g}" for value in values], values, 1.0 if is_years else unit)
+        return _dates(name, coded, None, notes)
+    return values
+
+
+def _is_plain_number(cell: Cell) -> bool:
+    """ "2016 (Q1)" is not."""
+    return is_number(cell) and not (str(cell).endswith((")", "]")) and is_date(cell))
+
+
+def marked_year(cell: Cell) -> str | None:
+    """The year in 2000-01 or 2012/13 (fiscal ones), FY2005, 2019* or 2020 (provisional)."""
+    text = simplify(without_remark(cell) if isinstance(cell, str) else cell)
+    match = re.fullmatch(r"(?:fy ?)?(\d{4})(?: (\d\d|\d{4})| ?([a-z ]+))?", text, re.ASCII)
+    if not match or (match[2] and not str(int(match[1]) + 1).endswith(match[2])):
+        return None
+    return None if not match[2] and is_date(cell) else match[1]
 
 
 def _marked_years(column: Column) -> Column | None:
-    """Years that are more than a number: 2000-01 or 2012/13 for fiscal ones, FY2005, 2019*."""
     years = []
     for row, cell in column:
-        text = simplify(cell)
-        match = re.fullmatch(r"(?:fy ?)?(\d{4})(?: (\d\d|\d{4}))?", text, re.ASCII)
-        if not match or (match[2] and not str(int(match[1]) + 1).endswith(match[2])):
+        if (year := marked_year(cell)) is None:
             return None
-        years.append((row, match[1]))
-    return None if all(is_number(cell) for _, cell in column) else years
+        years.append((row, year))
+    bare = (is_number(cell) and without_remark(str(cell)) == str(cell) for _, cell in column)
+    return None if all(bare) else years
 
 
 def _coded_dates(column: Column, values: Floats, words: list[str]) -> Column | None:
@@ -86,7 +112,7 @@ def _coded_dates(column: Column, values: Floats, words: list[str]) -> Column | N
         texts = [f"{each[:4]}-{each[4:6]}-{each[6:]}".rstrip("-") for each in digits]
         return list(zip(rows, texts, strict=True))
     dated = bool({"date", "month", "period", "quarter"} & {*words})
-    step = float(np.median(np.diff(np.sort(values))))
+    step = float(np.median(np.diff(np.sort(values)))) if len(values) > 1 else 0.0
     calendar_step = any(abs(step - days) <= 2 for days in (30, 91, 365))
     if 25_000 <= first <= last <= 60_000 and (dated or (calendar_step and low >= 10_000)):
         texts = [
@@ -109,7 +135,34 @@ def _not_a_time(row: int, cell: Cell) -> InputError:
     return InputError(f"Row {row}: {found}. Use a form such as 2016-01, Jan 2016 or 31.01.2016.")
 
 
-def _dates(column: Column, day_first: bool | None, notes: list[str]) -> list[Date]:
+def _weeks(name: str, column: Column, notes: list[str]) -> list[Date]:
+    """ISO weeks, unless the name, a week 53 or the lack of one shows that they start on Sunday."""
+    weeks = [week_of(cell) for _, cell in column]
+    by_monday, by_sunday = (
+        [week and week_start(*week, from_sunday) for week in weeks] for from_sunday in (False, True)
+    )
+
+    def faults(days: list[datetime.date | None]) -> tuple[int, int]:
+        """Weeks that do not exist, and then the days from the first week to the last."""
+        real = [day for day in days if day]
+        return len(days) - len(real), (max(real) - min(real)).days if real else 0
+
+    from_sunday = "mmwr" in simplify(name) or faults(by_sunday) < faults(by_monday)
+    days = by_sunday if from_sunday else by_monday
+    if None in days:
+        row, cell = column[days.index(None)]
+        raise InputError(f"Row {row}: {quoted(cell)} is not a week of that year.")
+    notes.append(
+        "The weeks were read as starting on Sunday (MMWR weeks), and each is dated by its Sunday."
+        if from_sunday
+        else "The weeks were read as ISO weeks, and each is dated by its Monday."
+    )
+    return [Date(day.year, day.month, day.day) for day in days if day]
+
+
+def _dates(name: str, column: Column, day_first: bool | None, notes: list[str]) -> list[Date]:
+    if 2 * sum(week_of(cell) is not None for _, cell in column[:200]) > len(column[:200]):
+        return _weeks(name, column, notes)
     both = [readings(cell) for _, cell in column]
     for (row, cell), pair in zip(column, both, strict=True):
         if not any(pair):
@@ -140,7 +193,7 @@ def _dates(column: Column, day_first: bool | None, notes: list[str]) -> list[Dat
     return [date for date in chosen if date]
 
 
-def _from_dates(dates: list[Date]) -> Times:
+def from_dates(dates: list[Date]) -> Times:
     """At most one row a month makes a monthly series, whichever day stands for the month."""
     months = {date[:2] for date in dates}
     days = np.array([datetime.date(d.year, d.month, d.day or 1).toordinal() for d in dates])
