@@ -7,6 +7,7 @@ written with, such as `Flow`, also assume that those names are imported.
 from hivdash.analysis.maps import Axis, Map, parameter_map
 from hivdash.analysis.simulation import Simulation, simulate
 from hivdash.analysis.thresholds import Thresholds, thresholds
+from hivdash.calibration import Calibration, Estimate, calibrate
 from hivdash.data.reader import read_table
 from hivdash.data.table import Table
 from hivdash.engine.threads import using_threads
@@ -20,6 +21,8 @@ from hivdash.version import __version__
 
 __all__ = [
     "Axis",
+    "Calibration",
+    "Estimate",
     "Finding",
     "Fit",
     "InputError",
@@ -31,6 +34,7 @@ __all__ = [
     "Thresholds",
     "__version__",
     "audit",
+    "calibrate",
     "fit",
     "fit_noise",
     "load",

@@ -36,6 +36,7 @@ class Program:
         self._code = np.array([line for each in listings for line in each], np.int32).reshape(-1, 5)
         self._bounds = np.cumsum([0, *map(len, listings)], dtype=np.int64)
         self.constants = Formulas(list(self._constants))
+        self.constant_rows = np.array(list(self._constants.values()), np.int64)
         weights = [_COSTS.get(operation, 1) for operation in CODES]
         #: Of each routine, in additions.
         self.costs = [sum(weights[line[0]] for line in each) for each in listings]
@@ -43,7 +44,7 @@ class Program:
     def machine(self, constants: Floats) -> Machine:
         """Fresh registers, given the constants as [constant], or as [lane, constant]."""
         registers = rows(self._size)
-        registers[list(self._constants.values())] = np.atleast_2d(constants).T
+        registers[self.constant_rows] = np.atleast_2d(constants).T
         return Machine(self._code, self._bounds, self._outputs, registers)
 
     def loaded(self, values: Mapping[str, Cells]) -> Machine:

@@ -1,8 +1,12 @@
 """Commands that read a user's file."""
 
 import os
+import textwrap
 from argparse import Namespace
 
+from hivdash.calibration.fitting import solve
+from hivdash.calibration.problem import Problem
+from hivdash.cli.scenarios import chosen_scenario
 from hivdash.cli.terminal import assignments, print_json, print_table, progress_bar, remark
 from hivdash.data.bundled import PAKISTAN_CREDIT
 from hivdash.data.reader import read_table
@@ -67,6 +71,31 @@ def fit(options: Namespace) -> None:
     low, high = result.plausible_r0
     margin = fitting.ABOUT_AS_GOOD - 1
     print(f"\nValues of R0 from {low:.3g} to {high:.3g} fit within {margin:.0%} of the best.")
+
+
+def calibrate(options: Namespace) -> None:
+    """Fit any model to a file by maximum likelihood, noise included."""
+    paths = [word for word in options.words if "=" not in word or os.path.exists(word)]
+    values = assignments(word for word in options.words if word not in paths)
+    if len(paths) != (1 if options.scenario else 2):
+        raise InputError("Name a MODEL, or --scenario FILE, and then the FILE of data.")
+    case = chosen_scenario(Namespace(**vars(options) | {"words": paths[:-1]}))
+    table = _read(options, paths[-1:])
+    observe = assignments(options.observe, "ROLE=WHAT")
+    free = [key for each in options.free for key in each.replace(",", " ").split()]
+    problem = Problem(case, table, observe, options.error, free, values)
+    with progress_bar("per cent") as progress:
+        result = solve(problem, progress)
+    remark(result.warnings)
+    if options.json:
+        print_json(result.to_dict())
+        return
+    followed = [*result.estimates.items(), ("r0", result.r0), ("growth_rate", result.growth_rate)]
+    rows = ([key, each.value, each.describe()] for key, each in followed)
+    print_table([["quantity", "estimate", "95% interval"], *rows])
+    likelihood = f"{result.log_likelihood:.3f} ± {result.log_likelihood_error:.2g}"
+    for text in (f"Log-likelihood: {likelihood}. {result.method}", *result.conclusion):
+        print(f"\n{textwrap.fill(text, 100)}")
 
 
 def fit_noise(options: Namespace) -> None:

@@ -52,6 +52,18 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     _file_flags(command("data", files.data, "FILE"))
     fit = _file_flags(command("fit", files.fit, "FILE KEY=VALUE", "json"))
     fit.add_argument("--starts", type=int, default=DEFAULT_STARTS, help="random starting points")
+    calibrate = command("calibrate", files.calibrate, "MODEL FILE KEY=VALUE", "json")
+    calibrate.add_argument(
+        "--observe", action="append", default=[], metavar="ROLE=WHAT",
+        help="what a series counts: stages such as I+A, load, new or total",
+    )  # fmt: skip
+    calibrate.add_argument(
+        "--error", metavar="lognormal|counts", help="default: lognormal, unless there are zeros"
+    )
+    calibrate.add_argument(
+        "--free", action="append", default=[], metavar="KEY,KEY", help="the values to estimate"
+    )
+    _file_flags(_scenario_flags(calibrate))
     noise = _file_flags(command("fit-noise", files.fit_noise, "FILE", "json"))
     noise.add_argument("--spacing", type=float, help="time between values")
     command("worker", servers.worker)

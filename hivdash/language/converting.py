@@ -11,13 +11,14 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from hivdash.algebra.evaluation import value_of
-from hivdash.algebra.nodes import ONE, ZERO, Node, apply, name, number, total
+from hivdash.algebra.nodes import ONE, ZERO, Node, apply, name, names_in, number, total
 from hivdash.errors import InputError
 from hivdash.language import printing
 from hivdash.language.parser import code_of
 from hivdash.language.printing import plain_number
 from hivdash.language.source import NAME
 from hivdash.schema.model import Model
+from hivdash.systems.base import System
 from hivdash.systems.chain import ChainSystem
 from hivdash.systems.needle import NeedleSystem
 from hivdash.systems.staged import StagedSystem, WanderingDeath
@@ -42,14 +43,29 @@ def _flow(source: str | None, target: str | None, rate: Any) -> str:
     return f"{source or ''} -> {target or ''}; {_shown(rate)}".lstrip()
 
 
+def _symbolic_system(model: Model, values: Mapping[str, Any]) -> System:
+    symbols = {
+        key: name(key) if model.by_key[key].slider else value for key, value in values.items()
+    }
+    return model.system(SimpleNamespace(**symbols | {"noise_scale": ONE}))
+
+
+def noise_beyond_text(model: Model, values: Mapping[str, Any]) -> dict[str, str]:
+    """The keys of the noises that `as_text` drops or alters, each with what kind it is."""
+    system = None if model.text else _symbolic_system(model, values)
+    if isinstance(system, ChainSystem):
+        keys = names_in(map(_formula, system.noise))
+        return dict.fromkeys(sorted(keys), "gamma noise on a rate")
+    if isinstance(system, StagedSystem) and system.wandering:
+        return dict.fromkeys(_formula(system.wandering.sigma).names, "noise with long memory")
+    return {}
+
+
 def as_text(model: Model, values: Mapping[str, Any]) -> str:
     """`values` are a scenario's. Its `noise_scale` is multiplied into each noise."""
     if model.text:
         return model.text
-    symbols = {
-        key: name(key) if model.by_key[key].slider else value for key, value in values.items()
-    }
-    system = model.system(SimpleNamespace(**symbols | {"noise_scale": ONE}))
+    system = _symbolic_system(model, values)
     if isinstance(system, StagedSystem):
         dynamics = _staged(system, values)
     elif isinstance(system, NeedleSystem):

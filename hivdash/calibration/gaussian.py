@@ -1,0 +1,177 @@
+"""The likelihood by a Gaussian filter on the logs of the stages, for many cases at once.
+
+The state's normal law is carried through the equations by central differences along each of its
+axes and each push: the second-order filter of Nørgaard, Poulsen and Ravn (2000). That is exact
+where the logs are linear, and smooth in the parameters everywhere. Without noise it is the ODE.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from hivdash.arrays import Floats
+from hivdash.calibration.dynamics import Pieces
+from hivdash.calibration.likelihood import NOBODY, SCALE_OF, SPREAD_OF, Likelihood
+
+#: How many standard deviations the differences reach. This one matches a normal's fourth moment.
+REACH = math.sqrt(3)
+_CALM_TOLERANCE, _NOISY_TOLERANCE = 1e-8, 1e-6
+#: Added to each variance, so that a state which is known exactly still has a Cholesky factor.
+_JITTER = 1e-13
+#: A log that is this uncertain is lost.
+_MOST_VARIANCE = 200.0
+
+
+class Filtered(NamedTuple):
+    #: For each case. Minus infinity where the equations could not be followed.
+    log_likelihood: Floats
+    #: [case, row, series]: the mean and the variance of ln m, from the rows before.
+    centre: Floats
+    variance: Floats
+    #: The largest second difference that was met. It is 0 where the filter is exact.
+    bend: float
+
+
+def gaussian_filter(
+    likelihood: Likelihood, values: Mapping[str, Floats], pieces: Pieces, reach: float = REACH
+) -> Filtered:
+    cases = max(map(len, values.values()), default=1)
+    scales, spreads = (likelihood.of_series(each, values, cases) for each in (SCALE_OF, SPREAD_OF))
+    reported, total = likelihood.reported, np.zeros(cases)
+    centre, variance = np.zeros((2, cases, *reported.shape))
+    with np.errstate(all="ignore"):
+        belief = _Belief(likelihood, values, cases, pieces, scales, reach)
+        for row, (first, end) in enumerate(zip([0, *pieces.ends], pieces.ends, strict=False)):
+            belief.empty_counter()
+            for piece in range(first, end):
+                belief.advance(piece, is_last=piece == end - 1)
+            for series, count in enumerate(reported[row].tolist()):
+                place = belief.size + series
+                centre[:, row, series] = belief.mean[:, place]
+                variance[:, row, series] = belief.covariance[:, place, place]
+                if not math.isnan(count):
+                    total += belief.learn(place, count, spreads[series])
+    return Filtered(np.where(np.isfinite(total), total, -np.inf), centre, variance, belief.bend)
+
+
+class _Belief:
+    """A normal law for each case: of the state, and at a row also of each series' ln m.
+
+    A stage's coordinate is ln(amount + offset). The offset is 0, except for a stage that can empty,
+    whose coordinate it makes nearly linear.
+    """
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        values: Mapping[str, Floats],
+        cases: int,
+        pieces: Pieces,
+        scales: Floats,
+        reach: float,
+    ) -> None:
+        dynamics = likelihood.dynamics
+        self._likelihood, self._scales, self._reach = likelihood, scales, reach
+        self._loaded = loaded = dynamics.loaded(values, cases, pieces)
+        self.size, self._amounts = dynamics.size, len(dynamics.stages)
+        self._tolerance = _NOISY_TOLERANCE if dynamics.pushes else _CALM_TOLERANCE
+        self._axes = (self.size + dynamics.pushes) * bool(dynamics.pushes)
+        self.bend = 0.0
+
+        counted = np.nanmax(likelihood.reported, axis=0)[:, None] / scales
+        roomy = np.maximum(loaded.starts.sum(axis=1), counted.max(axis=0))
+        self._offsets = np.where(dynamics.can_empty[:, None], 10 * roomy, 0.0)[..., None]
+        self._offsets[likelihood.counter] = np.minimum(
+            self._offsets[likelihood.counter], 30 * counted.max(axis=0)[:, None]
+        )
+        #: The series that count a stage which can empty. Their logs are matched to their moments.
+        can_empty = likelihood.members @ dynamics.can_empty * self._axes
+        self._shaky: list[int] = np.flatnonzero(can_empty).tolist()
+
+        self.mean = np.zeros((cases, self.size))
+        self.mean[:, : self._amounts] = self._logs(loaded.starts.T[..., None])[..., 0].T
+        self.covariance = np.zeros((cases, self.size, self.size))
+        wandering = np.arange(self._amounts, self.size)
+        self.covariance[:, wandering, wandering] = loaded.sds**2
+
+    def _logs(self, amounts: Floats) -> Floats:
+        return np.log(np.maximum(amounts + self._offsets, NOBODY))
+
+    def empty_counter(self) -> None:
+        counter = self._likelihood.counter
+        self.mean[:, counter] = np.log(np.maximum(self._offsets[counter, :, 0].T, NOBODY))
+        self.covariance[:, counter] = self.covariance[:, :, counter] = 0.0
+
+    def _points(self) -> Floats:
+        """[input, case, point]: the mean, then a step along each axis, then the opposite steps."""
+        size, axes = self.size, self._axes
+        points = np.zeros((max(axes, size), len(self.mean), 1 + 2 * axes))
+        if axes:
+            covariance = self.covariance[:, :size, :size]
+            is_lost = ~(np.abs(covariance).max(axis=(1, 2)) < _MOST_VARIANCE)
+            self.mean[is_lost], covariance[is_lost] = math.nan, 0.0
+            points[:size, :, 1 : 1 + size] = _root(covariance).transpose(1, 0, 2) * self._reach
+            pushes = np.arange(size, axes)
+            points[pushes, :, 1 + pushes] = self._reach
+            points[..., 1 + axes :] = -points[..., 1 : 1 + axes]
+        points[:size] += self.mean[:, :size].T[..., None]
+        return points
+
+    def advance(self, piece: int, is_last: bool) -> None:
+        points, amounts, axes = self._points(), self._amounts, self._axes
+        points[:amounts] = np.exp(points[:amounts]) - self._offsets
+        self._loaded.advance(points, piece, self._tolerance)
+        found = [self._logs(points[:amounts]), points[amounts : self.size]]
+        if is_last:
+            counted = np.tensordot(self._likelihood.members, points[:amounts], 1)
+            counted *= self._scales[..., None]
+            found.append(np.log(np.maximum(counted, NOBODY)))
+            found[-1][self._shaky] = counted[self._shaky]
+        outputs = np.concatenate(found).transpose(1, 0, 2)
+        middle, ahead, behind = (
+            outputs[..., :1],
+            outputs[..., 1 : 1 + axes],
+            outputs[..., 1 + axes :],
+        )
+        slopes = (ahead - behind) / (2 * self._reach)
+        bends = (ahead + behind - 2 * middle) / self._reach**2
+        self.mean = middle[..., 0] + bends.sum(axis=-1) / 2
+        parts = np.concatenate([slopes, bends * math.sqrt(0.5)], axis=-1)
+        self.covariance = parts @ parts.transpose(0, 2, 1)
+        self.bend = max(self.bend, float(np.abs(bends[0]).max(initial=0.0)))
+        for series in self._shaky if is_last else ():
+            self._match_log(self.size + series)
+
+    def _match_log(self, place: int) -> None:
+        """From the moments of m to those of ln m, as if m were lognormal."""
+        mean = np.maximum(self.mean[:, place], NOBODY)
+        relative = np.minimum(self.covariance[:, place, place] / mean / mean, 1e6) + 1e-30
+        variance = np.log1p(relative)
+        factor = np.sqrt(variance / (self.covariance[:, place, place] + NOBODY))
+        self.covariance[:, place] *= factor[:, None]
+        self.covariance[:, :, place] *= factor[:, None]
+        self.mean[:, place] = np.log(mean) - variance / 2
+
+    def learn(self, place: int, count: float, spread: Floats) -> Floats:
+        """Take in one report. Returns the log of its density."""
+        error, centre = self._likelihood.error, self.mean[:, place]
+        if not self._axes:
+            return error.log_density(count, centre, spread)
+        shared = self.covariance[:, place].copy()
+        density, pull, shrink = error.update(count, centre, shared[:, place], spread)
+        self.mean = self.mean + shared * pull[:, None]
+        self.covariance -= shared[:, :, None] * shared[:, None, :] * shrink[:, None, None]
+        return density
+
+
+def _root(covariance: Floats) -> Floats:
+    """A square root of each matrix."""
+    try:
+        return np.asarray(np.linalg.cholesky(covariance + _JITTER * np.eye(covariance.shape[-1])))
+    except np.linalg.LinAlgError:  # Rounding has left some variance just below 0.
+        if len(covariance) > 1:
+            return np.concatenate([_root(each[None]) for each in covariance])
+        variances, axes = np.linalg.eigh(covariance)
+        return np.asarray(axes * np.sqrt(np.maximum(variances, 0.0))[:, None, :])
