@@ -110,7 +110,7 @@ export class JobControls {
 
   /**
    * @param {HTMLElement} place
-   * @param {() => { kind: string, order: object }} startOf
+   * @param {() => Promise<{ kind: string, order: object } | null>} startOf Null starts nothing.
    * @param {(result: Result) => void} show
    */
   constructor(place, startOf, show) {
@@ -121,7 +121,10 @@ export class JobControls {
     this.stop = make("button", { id: `${name}-cancel`, disabled: true }, "Cancel");
     this.bar = make("progress", { id: `${name}-progress`, hidden: true, ariaLabel: "Progress" });
     this.report = make("div", { id: `${name}-message` });
-    this.start.addEventListener("click", () => this.run(new Job(), startOf()));
+    this.start.addEventListener("click", async () => {
+      const start = await startOf();
+      if (start && !this.job) this.run(new Job(), start);
+    });
     this.stop.addEventListener("click", () => this.job?.cancel());
     const buttons = make("div", { className: "chooser" }, this.start, this.stop);
     place.append(buttons, this.bar, this.report);

@@ -4,12 +4,12 @@ import { exportDialog, share } from "./dialogs.js";
 import { all, around, dataOf, maybe, maybeAround, onAction, required } from "./dom.js";
 import { download } from "./downloads.js";
 import { drawStored, redrawAll } from "./plots.js";
-import { adoptFit } from "./fit.js";
-import { ask, repeatDashRequests, watchConnection } from "./server.js";
+import { FitPage } from "./fit.js";
+import { ask, repeatDashRequests, setStore, watchConnection } from "./server.js";
 import { fitLesson, watchLesson } from "./lesson.js";
 import { isSwitchedOn, showMode, watchPresent } from "./present.js";
 import { letPlotsScroll } from "./touch.js";
-import { guardUploads, mendUploads } from "./uploads.js";
+import { Upload } from "./upload.js";
 import { Workbench } from "./workbench.js";
 
 const root = document.documentElement;
@@ -17,13 +17,16 @@ const root = document.documentElement;
 let bench = null;
 
 function adopt() {
-  const fit = maybe("[data-job=fit]:empty");
-  if (fit) adoptFit(fit);
+  const fit = maybe("[data-fit]:empty");
+  if (fit) new FitPage(fit).restore();
+  for (const place of all("[data-upload]:empty")) {
+    const { name } = JSON.parse(dataOf(place, "upload"));
+    new Upload(place, (table) => setStore(`${name}-table`, table)).restore();
+  }
   const element = maybe("[data-workbench]");
   if (element && !bench) bench = new Workbench(element);
   bench?.showChoices();
   all("[data-figure]").forEach(drawStored);
-  mendUploads();
   showMode();
   fitLesson();
 }
@@ -99,7 +102,6 @@ root.classList.toggle("embed", isSwitchedOn("embed"));
 watchLesson();
 watchPresent();
 letPlotsScroll();
-guardUploads();
 watchConnection();
 repeatDashRequests();
 window.dashRenderer = new DashRenderer();

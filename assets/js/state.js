@@ -1,5 +1,8 @@
 // A page's state is its query string: the same keys as in Python and on the command line.
 
+/** The key of a series that is drawn on the panels. */
+export const DATA = "data-z";
+
 export class State {
   /** @param {string} query Names a preset, as the server's always do. @param {Presets} presets */
   constructor(query, presets) {
@@ -51,7 +54,7 @@ export class State {
 
   /** @param {string} name */
   choosePreset(name) {
-    for (const key of Object.keys(this.preset)) this.params.delete(key);
+    for (const key of [...Object.keys(this.preset), DATA]) this.params.delete(key);
     this.params.set("preset", name);
   }
 

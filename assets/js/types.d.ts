@@ -25,6 +25,8 @@ interface Setup {
   query: string;
   /** What was wrong with the link that opened the page. */
   problems: string[];
+  /** The name of the data that the link draws on the panels. */
+  fittedTo: string | null;
   parameters: Parameter[];
   /** The keys of the sliders that stand first. */
   main: string[];
@@ -50,6 +52,62 @@ interface EditorSetup {
   /** The text of the link, if it has a fault. */
   draft: string | null;
   mostFileBytes: number;
+}
+
+/** From `upload_form`, in the attribute data-upload. */
+interface UploadSetup {
+  name: string;
+  roles: string[];
+  /** One without choices is typed. */
+  options: [key: string, title: string, flag: string, choices: Record<string, string> | null][];
+  mostBytes: number;
+  tooLarge: string;
+}
+
+/** A file as understood, or else the problem with it. From `read` in upload.py. */
+interface Reading {
+  columns: string[];
+  choices: Choice[];
+  table?: StoredTable;
+  /** Dash components. */
+  preview?: unknown;
+  problem?: string;
+  /** False for a file that may list people. */
+  mayKeep: boolean;
+  faults?: string[];
+}
+
+interface Choice {
+  column: string;
+  labels: string[];
+}
+
+/** From `stored`. */
+interface StoredTable {
+  name: string;
+  csv: string;
+  sources: Record<string, string>;
+}
+
+/** From `form_for`. */
+interface FitForm {
+  /** The kind of job that fits it. */
+  job: string;
+  text?: string;
+  about: string;
+  series: { role: string; title: string; choices: string[][]; chosen: string }[];
+  values: FitValue[];
+}
+
+/** From `value_row`. */
+interface FitValue {
+  key: string;
+  label: string;
+  help: string;
+  value: string;
+  choices: string[][];
+  /** Null if it cannot be estimated. */
+  isFree: boolean | null;
 }
 
 /** Where a scenario is to be seen. From `_where`. */
@@ -227,7 +285,6 @@ declare const Plotly: {
 interface Window {
   hivdashSetup: SiteSetup;
   dashRenderer: object;
-  dash_component_api: { getLayout(id: string): { props: { data: unknown } } };
   dash_clientside: { set_props(id: string, props: object): void };
 }
 

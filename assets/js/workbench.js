@@ -1,7 +1,18 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
 import { about, addressOf, searchFor } from "./address.js";
 import { Board } from "./board.js";
-import { all, around, dataOf, maybe, message, onAction, one, painted, required } from "./dom.js";
+import {
+  all,
+  around,
+  dataOf,
+  make,
+  maybe,
+  message,
+  onAction,
+  one,
+  painted,
+  required,
+} from "./dom.js";
 import { Feed } from "./feed.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { OwnModel } from "./own.js";
@@ -10,7 +21,7 @@ import { Pins } from "./pins.js";
 import { Player } from "./play.js";
 import { announce, draw, figureOf, plotIn, sketch } from "./plots.js";
 import { attempt } from "./server.js";
-import { State } from "./state.js";
+import { DATA, State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
 import { forgetZoom } from "./zoom.js";
@@ -19,6 +30,8 @@ import { forgetZoom } from "./zoom.js";
 const STILL = 350;
 /** Plots that have waited this many milliseconds for their frame are dimmed. */
 const STALE = 700;
+/** In the list of presets, the fit that the page opened on. */
+const FITTED = "#fit";
 
 /**
  * The frame that the page wants next.
@@ -61,6 +74,9 @@ export class Workbench {
     /** The last query that the server accepted. */
     this.goodQuery = this.setup.query;
     this.problems = this.setup.problems;
+    this.fitName = this.setup.kind === "full" ? this.setup.fittedTo : null;
+    this.fitHeading = make("p", { className: "fit-name" });
+    if (this.fitName !== null) this.nameTheFit();
     document.documentElement.dataset.bench = this.setup.kind;
 
     const plots = all("[data-panel] > figure", root).map((frame) => [
@@ -133,7 +149,8 @@ export class Workbench {
   listen() {
     /** @param {string} name */
     const choosePreset = (name) => {
-      this.state.choosePreset(name);
+      if (name === FITTED) this.state = new State(this.setup.query, this.setup.presets);
+      else this.state.choosePreset(name);
       this.unzoom();
       this.change({});
     };
@@ -145,7 +162,7 @@ export class Workbench {
       if (dataset.key === "preset") choosePreset(value);
       else if (dataset.view) this.change({ [dataset.view]: value });
     });
-    onAction("reset", () => choosePreset(this.state.presetName));
+    onAction("reset", () => choosePreset(this.isOfFit ? FITTED : this.state.presetName));
     onAction("draw", () => this.change({ seed: (Number(this.state.get("seed")) || 0) + 1 }));
     onAction("apply", (button) => this.change(JSON.parse(dataOf(button, "values"))));
     onAction("enlarge", (button) => toggle("panel", panelOf(button)));
@@ -248,11 +265,27 @@ export class Workbench {
     panels?.classList.toggle("has-enlarged", Boolean(maybe(".enlarged", panels)));
   }
 
+  /** The page opened on a fit, and still shows its data. */
+  get isOfFit() {
+    return this.fitName !== null && this.view(DATA) !== null;
+  }
+
+  /** A fit goes by the name of its data, and not by that of the preset that it is written over. */
+  nameTheFit() {
+    const name = `Fit to ${this.fitName}`;
+    maybe("select[data-key=preset]", this.root)?.prepend(new Option(name, FITTED));
+    this.fitHeading.textContent = name;
+    document.title = `${name} · hivdash`;
+    maybe(".drawer > h1", this.root)?.before(this.fitHeading);
+  }
+
   showChoices() {
+    this.fitHeading.hidden = !this.isOfFit;
     for (const list of all("select[data-view], select[data-key=preset]", this.root)) {
       const key = list.dataset.view ?? "preset";
       // A tab may make a choice of its own, until the visitor makes one.
-      const value = this.view(key) ? this.choice(key) : dataOf(list, "chosen");
+      const chosen = this.view(key) ? this.choice(key) : dataOf(list, "chosen");
+      const value = key === "preset" && this.isOfFit ? FITTED : chosen;
       if (list.value !== value) list.value = value;
     }
   }

@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from hivdash.algebra.nodes import name
+from hivdash.algebra.programs import Program
 from hivdash.analysis.simulation import final_states, simulate
 from hivdash.analysis.thresholds import thresholds
 from hivdash.engine.cores import usable_cores
 from hivdash.engine.jit import announcing, kernel_folder
 from hivdash.engine.kernels import birth_death, tally
+from hivdash.engine.kernels.network import carrying
 from hivdash.language import parse_model
 from hivdash.models import all_models
 from hivdash.scenarios import scenario
@@ -69,9 +72,14 @@ def _warm_built_in() -> None:
         final_states(case)
         final_states(case.replace(dt=1))
     # Every model of a kind has the same summaries, and some models' ODEs are slow to import.
-    kinds = {model.can.whole_people: name for name, model in reversed(all_models().items())}
-    for name in kinds.values():
-        simulate(scenario(name, paths=1, horizon=1))
+    kinds = {model.can.whole_people: key for key, model in reversed(all_models().items())}
+    for each in kinds.values():
+        simulate(scenario(each, paths=1, horizon=1))
     ones = np.ones(2)
     birth_death.expectations(ones, ones, ones, ones, 0)
+    program = Program(["x"], [[name("x")]])
+    carrier = carrying.new_carrier(program.loaded({}), program.constant_rows, 1, 1)
+    carrying.carry(
+        carrier, carrying.Stretch(0.0, 1.0, 1.0, 1.0, 1), np.ones((1, 0)), np.ones((1, 2))
+    )
     tally.add_to_bins(np.ones((2, 2), np.float32), ones, ones, np.zeros((2, 2), np.int32))

@@ -14,6 +14,8 @@ from hivdash.calibration.problem import Problem
 
 #: Second differences below this are rounding, and the logs are linear.
 _NO_BEND = 1e-5
+#: Two figures that are this close agree, however sure of its own the particle filter is.
+_ROUNDING = 0.05
 #: A particle filter with a larger standard error checks nothing.
 _USEFUL_ERROR = 1.0
 #: A log-likelihood that is off by more than this can move the ends of an interval.
@@ -50,7 +52,7 @@ def checked(problem: Problem, values: dict[str, float], pieces: Pieces) -> Check
     sampled = particle_filter(likelihood, values, finer)
     if sampled and sampled.error < _USEFUL_ERROR:
         gap = abs(found - sampled.log_likelihood)
-        if gap <= 2 * sampled.error:
+        if gap <= 2 * sampled.error + _ROUNDING:
             method += f". A particle filter agrees, with {_figure(*sampled)}."
             return Checked(found, max(gap, sampled.error), method, [], filtered)
         method = (

@@ -25,7 +25,7 @@ from hivdash.language.declaring import linked_text
 from hivdash.scenarios import Scenario
 from hivdash.systems.network import NetworkSystem, equations, step, timing
 from hivdash.systems.network.equations import DRAIN_SPEED, LATEST, SOFTNESS
-from hivdash.systems.network.structure import SCALE, Network
+from hivdash.systems.network.structure import SCALE, Network, closure
 
 #: The stage that counts the infections since the last row.
 COUNTER = "#new"
@@ -121,6 +121,19 @@ def _counting(network: Network) -> Network:
     return replace(network, starts=starts, flows=tuple(flows), remembered={})
 
 
+def _pools(network: Network, struck: Collection[str]) -> list[set[str]]:
+    """The groups of stages that flows join, without those in which noise strikes a head count."""
+
+    def neighbours(stage: str) -> list[str]:
+        return [other for flow in network.flows if stage in flow.change for other in flow.change]
+
+    found: list[set[str]] = []
+    for stage in network.stages:
+        if not any(stage in each for each in found):
+            found.append(closure([stage], neighbours))
+    return [each for each in found if len(each) > 1 and each.isdisjoint(struck)]
+
+
 class Dynamics:
     """The state is the stages, then the variables that wander. Pushes follow it in the inputs."""
 
@@ -172,6 +185,10 @@ class Dynamics:
         }
         #: The stages that can reach 0, where they have no logarithm.
         self.can_empty = np.array([stage in emptied for stage in self.stages])
+        pools = _pools(self._plain, {s for white in whites for s in white.stages})
+        members = [[stage in each for stage in self.stages] for each in pools if self.pushes]
+        #: [pool, stage]: noise moves people within a pool, and hardly changes how many it has.
+        self.pools = np.array(members, float).reshape(len(members), len(self.stages))
 
     def _named(self, values: Mapping[str, Cells]) -> dict[str, Cells]:
         known = {**vars(self.case.numbers()), **values}

@@ -61,6 +61,10 @@ class _Belief:
 
     A stage's coordinate is ln(amount + offset). The offset is 0, except for a stage that can empty,
     whose coordinate it makes nearly linear.
+
+    A normal law on the logs does not keep a sum such as S + I, and the error would build up. So
+    the log of each pool's total is a coordinate too, and its stages are scaled to it.
+    The coordinates are the pools, then the stages, then the variables that wander.
     """
 
     def __init__(
@@ -75,7 +79,8 @@ class _Belief:
         dynamics = likelihood.dynamics
         self._likelihood, self._scales, self._reach = likelihood, scales, reach
         self._loaded = loaded = dynamics.loaded(values, cases, pieces)
-        self.size, self._amounts = dynamics.size, len(dynamics.stages)
+        self._pools, pools = dynamics.pools, len(dynamics.pools)
+        self.size, self._stages = pools + dynamics.size, slice(pools, pools + len(dynamics.stages))
         self._tolerance = _NOISY_TOLERANCE if dynamics.pushes else _CALM_TOLERANCE
         self._axes = (self.size + dynamics.pushes) * bool(dynamics.pushes)
         self.bend = 0.0
@@ -91,17 +96,28 @@ class _Belief:
         self._shaky: list[int] = np.flatnonzero(can_empty).tolist()
 
         self.mean = np.zeros((cases, self.size))
-        self.mean[:, : self._amounts] = self._logs(loaded.starts.T[..., None])[..., 0].T
+        self.mean[:, : self._stages.stop] = self._logs(loaded.starts.T[..., None])[..., 0].T
         self.covariance = np.zeros((cases, self.size, self.size))
-        wandering = np.arange(self._amounts, self.size)
+        wandering = np.arange(self._stages.stop, self.size)
         self.covariance[:, wandering, wandering] = loaded.sds**2
 
     def _logs(self, amounts: Floats) -> Floats:
-        return np.log(np.maximum(amounts + self._offsets, NOBODY))
+        """The coordinates of the pools and the stages."""
+        totals = np.tensordot(self._pools, amounts, 1)
+        return np.log(np.maximum(np.concatenate([totals, amounts + self._offsets]), NOBODY))
+
+    def _amounts(self, points: Floats) -> Floats:
+        amounts = np.exp(points[self._stages]) - self._offsets
+        if len(self._pools):
+            excess = np.exp(points[: len(self._pools)]) / np.tensordot(self._pools, amounts, 1) - 1
+            amounts *= 1 + np.tensordot(self._pools.T, excess, 1)
+        return np.asarray(amounts)
 
     def empty_counter(self) -> None:
-        counter = self._likelihood.counter
-        self.mean[:, counter] = np.log(np.maximum(self._offsets[counter, :, 0].T, NOBODY))
+        if not self._likelihood.seen.counts_new:
+            return
+        counter = self._stages.stop - 1
+        self.mean[:, counter] = np.log(np.maximum(self._offsets[-1, :, 0], NOBODY))
         self.covariance[:, counter] = self.covariance[:, :, counter] = 0.0
 
     def _points(self) -> Floats:
@@ -120,12 +136,12 @@ class _Belief:
         return points
 
     def advance(self, piece: int, is_last: bool) -> None:
-        points, amounts, axes = self._points(), self._amounts, self._axes
-        points[:amounts] = np.exp(points[:amounts]) - self._offsets
-        self._loaded.advance(points, piece, self._tolerance)
-        found = [self._logs(points[:amounts]), points[amounts : self.size]]
+        points, stages, axes = self._points(), self._stages, self._axes
+        points[stages] = self._amounts(points)
+        self._loaded.advance(points[stages.start :], piece, self._tolerance)
+        found = [self._logs(points[stages]), points[stages.stop : self.size]]
         if is_last:
-            counted = np.tensordot(self._likelihood.members, points[:amounts], 1)
+            counted = np.tensordot(self._likelihood.members, points[stages], 1)
             counted *= self._scales[..., None]
             found.append(np.log(np.maximum(counted, NOBODY)))
             found[-1][self._shaky] = counted[self._shaky]

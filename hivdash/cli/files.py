@@ -14,6 +14,8 @@ from hivdash.data.table import Table
 from hivdash.errors import InputError
 from hivdash.papers.fbm import noise_fit
 from hivdash.papers.levy import fitting
+from hivdash.papers.levy.fit_cautions import about_the_table
+from hivdash.papers.levy.fit_problem import Problem as FitProblem
 
 
 def _read(options: Namespace, paths: list[str]) -> Table:
@@ -52,8 +54,11 @@ def fit(options: Namespace) -> None:
     if options.column and not paths:
         raise InputError("--column chooses among the columns of a FILE; name one.")
     table = _read(options, paths) if paths else None
+    known = list(about_the_table(FitProblem(table, fitting.fixed_values(values)))) if table else []
+    remark(known)
     with progress_bar("searches") as progress:
         result = fitting.fit(table, values, starts=options.starts, progress=progress)
+    remark(result.warnings[len(known) :])
     if options.json:
         print_json(result.to_dict())
         return
@@ -68,9 +73,7 @@ def fit(options: Namespace) -> None:
     print()
     optima = ([each.objective, each.r0, each.starts] for each in result.optima)
     print_table([["optimum", "r0", "starts"], *optima])
-    low, high = result.plausible_r0
-    margin = fitting.ABOUT_AS_GOOD - 1
-    print(f"\nValues of R0 from {low:.3g} to {high:.3g} fit within {margin:.0%} of the best.")
+    print(f"\n{result.about_r0}")
 
 
 def calibrate(options: Namespace) -> None:
@@ -107,10 +110,14 @@ def fit_noise(options: Namespace) -> None:
         print_json(fields)
         return
     rows = [
-        [model, name, value, fields[model].get(f"{name}_interval", "")]
+        [model, name, value, _interval(fields[model].get(f"{name}_interval"))]
         for model in ("fou", "fgn")
         for name, value in fields[model].items()
         if not name.endswith("_interval")
     ]
     print_table([["model", "parameter", "estimate", "95% interval"], *rows])
     print(f"\npreferred: {result.preferred} ({result.points:,} points, {result.spacing:g} apart)")
+
+
+def _interval(ends: list[float | None] | None) -> object:
+    return "" if ends is None else "not determined" if None in ends else ends

@@ -136,5 +136,5 @@ def ask(sheet: Sheet, places: list[int], may_list_people: bool) -> InputError:
     return InputError(
         f"The file holds several series. Choose one, as with {flags}, or add them up with --sum."
         f"{people} {' '.join(map(_listed, choices))}",
-        UNCHOSEN,
+        [*UNCHOSEN, *["count_by"] * may_list_people],
     )

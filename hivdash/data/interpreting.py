@@ -1,7 +1,7 @@
 """The reader's second step: from a tidy table and the user's choices, to series of numbers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -31,6 +31,11 @@ def require_rows(count: int, reason: str = "") -> None:
 
 def choices(sheet: Sheet, options: Options) -> list[choosing.Choice]:
     """What there is to choose among, before any row is chosen."""
+    if options.count_by and not sheet.across:
+        found = (
+            choosing.choice(sheet, place) for place in _word_columns(sheet, {*dated_columns(sheet)})
+        )
+        return [each for each in found if 1 < len(each.labels) <= len(sheet.rows) / 2]
     places = {} if sheet.across else chosen_places(sheet, options.columns)
     labels = choosing.label_places(sheet, places.get("time"), places.values())
     return [choosing.choice(sheet, place) for place in labels]
@@ -110,7 +115,7 @@ def _shared_labels(sheet: Sheet) -> dict[str, str]:
     return dict(list(shared.items())[:_MOST_SHARED])
 
 
-def _word_columns(sheet: Sheet, taken: set[int | None]) -> list[int]:
+def _word_columns(sheet: Sheet, taken: Collection[int | None]) -> list[int]:
     """Those filled with words, any of which may mark a row as a total."""
     return [
         place

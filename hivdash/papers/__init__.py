@@ -3,7 +3,8 @@
 Only modules called `tabs` or `page` import Dash. The dashboard finds them by those names:
 
 - `tabs` has `TABS`, the further tabs of each model by its name;
-- `page` may offer lessons `LESSON_PAGES` and `LESSON_NUMBERS`;
+- `page` may offer lessons `LESSON_PAGES` and `LESSON_NUMBERS`, and the Fit page its own
+  `FIT_METHODS` and `FIT_OPENINGS`;
 - either may have `register(app)`, for its callbacks and its address.
 """
 

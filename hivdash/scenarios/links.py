@@ -19,6 +19,8 @@ MOST_QUERY = 7500
 #: The state of a page with a typed model may be too long for an address, and then travels in a
 #: request's body. This is room for the longest text in it and in each pin.
 MOST_STATE = 400_000
+#: A series to draw on the panels. The hyphen keeps it apart from every parameter's name.
+DATA = "data-z"
 #: In the order in which they are written.
 VIEW_KEYS = (
     "tab",
@@ -33,6 +35,7 @@ VIEW_KEYS = (
     "panel",
     "measure",
     "time",
+    DATA,
 )
 
 _TRACKING = re.compile("utm_.*|fbclid|gclid")

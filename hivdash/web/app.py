@@ -16,7 +16,7 @@ from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError
 from hivdash.models import all_models
 from hivdash.scenarios import links, scenario
-from hivdash.web.pages import audit, home, lessons, model, own
+from hivdash.web.pages import audit, fit, home, lessons, model, own
 from hivdash.web.server import assets, http
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.jobs import routes as job_routes
@@ -28,7 +28,7 @@ from hivdash.web.server.services import Services
 from hivdash.web.server.settings import Settings
 from hivdash.web.server.shared_store import SharedStore
 from hivdash.web.ui.figures.palette import DARK
-from hivdash.web.workbench import site
+from hivdash.web.workbench import site, upload
 from hivdash.web.workbench.frames import frame
 from hivdash.web.workbench.routes import routes
 from hivdash.web.workbench.state import PageState
@@ -68,7 +68,7 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
     server.extensions["hivdash"] = Services(settings, results, jobs)
     server.secret_key = settings.secret_key
     http.install(server, settings)
-    for blueprint in (routes, job_routes.routes, assets.routes):
+    for blueprint in (routes, upload.routes, job_routes.routes, assets.routes):
         server.register_blueprint(blueprint)
 
     app = _Site(
@@ -92,7 +92,7 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
     app.renderer = ""  # assets/js/main.js starts it, once it can repeat a request that fails.
     app.layout = dash.page_container
     of_papers = [*papers.modules_called("tabs"), *papers.modules_called("page")]
-    for module in (home, model, own, audit, lessons, *of_papers):
+    for module in (home, model, own, fit, audit, lessons, *of_papers):
         if hasattr(module, "register"):
             module.register(app)
     site.register_missing()

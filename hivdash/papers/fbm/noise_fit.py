@@ -18,6 +18,8 @@ FEWEST_POINTS = 32
 RELIABLE_POINTS = 500
 _HURST_RANGE = (0.01, 1.45)
 _ALIASES = 24
+#: An interval that would span more says only that the value is not determined.
+_MOST_DECADES = 6
 
 Interval = tuple[float, float]
 Shape = Callable[[Floats, Floats], Floats]
@@ -25,7 +27,10 @@ Shape = Callable[[Floats, Floats], Floats]
 
 @dataclass(frozen=True)
 class OrnsteinUhlenbeck:
-    """Intervals are 95%. With H at 1 or above there is no such process, and sigma is NaN."""
+    """Intervals are 95%. With H at 1 or above there is no such process, and sigma is NaN.
+
+    The interval of a value that the series does not determine is from 0 to infinity.
+    """
 
     hurst: float
     hurst_interval: Interval
@@ -168,8 +173,10 @@ def _interval(value: float, variance: float) -> Interval:
 
 
 def _log_interval(log_value: float, variance: float) -> Interval:
-    low, high = np.exp(np.clip(_interval(log_value, variance), -700, 700))
-    return float(low), float(high)
+    low, high = _interval(log_value, variance)
+    if high - low > _MOST_DECADES * math.log(10):
+        return 0.0, math.inf
+    return math.exp(low), math.exp(high)
 
 
 def fit_noise(series: Table | Floats, spacing: float | None = None) -> NoiseFit:
@@ -225,7 +232,7 @@ def fit_noise(series: Table | Floats, spacing: float | None = None) -> NoiseFit:
         untapered.spectrum(fgn_shape, plain_point) * unit,
     )
     preferred = "fou" if fou.aic < fgn.aic else "fgn"
-    warnings = _warnings(centred, fou, fou.reversion * spacing)
+    warnings = _warnings(centred, fou, fgn, fou.reversion * spacing)
     return NoiseFit(fou, fgn, preferred, count, spacing, tuple(warnings), spectra)
 
 
@@ -277,7 +284,9 @@ def _checked(series: Floats, spacing: float | None) -> tuple[Floats, float]:
     return values, float(spacing)
 
 
-def _warnings(centred: Floats, fou: OrnsteinUhlenbeck, pull_per_step: float) -> list[str]:
+def _warnings(
+    centred: Floats, fou: OrnsteinUhlenbeck, fgn: GaussianNoise, pull_per_step: float
+) -> list[str]:
     count, found = len(centred), []
     if count < RELIABLE_POINTS:
         found.append(
@@ -297,4 +306,11 @@ def _warnings(centred: Floats, fou: OrnsteinUhlenbeck, pull_per_step: float) -> 
             f"The fOU estimate H = {fou.hurst:.3f} is outside the model's range, [0.5, 1), "
             "so the model cannot take it."
         )
+    if fgn.hurst >= 1:
+        found.append(
+            f"The fGn estimate H = {fgn.hurst:.3f} is above 1, which no fractional Gaussian noise "
+            "has. The series is too smooth to be such noise: it may have a trend or a season."
+        )
+    if unknown := [n for n in ("reversion", "sigma") if math.inf in getattr(fou, f"{n}_interval")]:
+        found.append(f"The series does not determine the fOU {' or '.join(unknown)}.")
     return found

@@ -8,6 +8,7 @@ from hivdash.analysis.thresholds import thresholds
 from hivdash.models.levy import INFECTIOUS, STAGES
 from hivdash.papers.finding import Finding, close
 from hivdash.papers.levy.fitting import Fit, published_fit
+from hivdash.papers.levy.noise_estimate import pakistan_noise, papers_noise
 from hivdash.papers.levy.true_mean import true_mean_load
 from hivdash.scenarios import Scenario, scenario
 from hivdash.scenarios.links import link
@@ -21,6 +22,10 @@ _TABLE_10 = -0.4172939568
 _FITTED_R0 = 1.8044589170
 
 
+def _in_a_sentence(name: str) -> str:
+    return name if name.isupper() else name[0].lower() + name[1:]
+
+
 def findings() -> Iterator[Finding]:
     cases = [scenario("levy", f"case-{number}") for number in (1, 2, 3)]
     results = [thresholds(case) for case in cases]
@@ -29,7 +34,7 @@ def findings() -> Iterator[Finding]:
         "levy", "The weights θ for Cases 1 and 2", "Table 4",
         _TABLE_4, theta, close(_TABLE_4, theta, within=1e-6),
         "Case 3 has the weights of Case 2.", link(cases[1], tab="terms"),
-        tuple(f"Case {number}, {stage.name.lower()}" for number in (1, 2) for stage in STAGES[1:]),
+        tuple(f"Case {n}, {_in_a_sentence(stage.name)}" for n in (1, 2) for stage in STAGES[1:]),
     )  # fmt: skip
     t_hiv = [result.t_hiv for result in results]
     yield Finding(
@@ -69,6 +74,7 @@ def findings() -> Iterator[Finding]:
     )  # fmt: skip
     yield _on_the_mean(cases[1].replace(horizon=100))
     yield _on_the_dominant_route(pakistan)
+    yield _on_the_noise()
 
 
 def _on_the_mean(case: Scenario) -> Finding:
@@ -95,6 +101,23 @@ def _on_the_dominant_route(case: Scenario) -> Finding:
         f"{sum(parts):.2f}, and AIDS {parts[-1]:.2f}. The paragraph sets β_A against β_c and β_u, "
         "and leaves out β_a.", link(case, tab="sensitivity"),
         tuple(f"R₀ from {stage.symbol}" for stage in STAGES if stage.key in INFECTIOUS),
+    )  # fmt: skip
+
+
+def _on_the_noise() -> Finding:
+    fitted, tuned = pakistan_noise(), papers_noise()
+    sigma, needed = fitted.estimates["sigma"], fitted.noise_needed
+    assert sigma.value and needed
+    return Finding(
+        "levy", "Our own finding: the Pakistan series is far less noisy than extinction needs",
+        "Not in the paper", "no claim", [sigma.value, sigma.low, sigma.high, needed * sigma.value],
+        False,
+        f"Plain growth with noise, fitted to the cases by maximum likelihood. The paper's common "
+        f"noise, {tuned:.2f}, is {tuned / sigma.value:.0f} times the estimate. Its authors tuned "
+        "that to give extinction, and left estimating it to future work.",
+        "/lessons/that-noisy/1",
+        ("Noise σ, a √year", "Least that the data allow", "Most they allow", "Extinction needs"),
+        is_ours=True,
     )  # fmt: skip
 
 

@@ -1,8 +1,9 @@
 """The least-squares problem of fitting the six-stage model to reported cases and treatment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from hivdash.arrays import Cells, Floats
 from hivdash.data.table import Table
@@ -45,6 +46,14 @@ class Metrics:
             )
 
 
+def as_cases(table: Table) -> Table:
+    """A table's only series is taken as cases, whatever its name. The fit warns of that."""
+    if list(table.series) != ["value"]:
+        return table
+    sources = {"cases" if role == "value" else role: name for role, name in table.sources.items()}
+    return replace(table, series={"cases": table.series["value"]}, sources=sources)
+
+
 class Problem:
     """The values are four β, five starting counts, then a scale for each series present.
 
@@ -53,6 +62,8 @@ class Problem:
     """
 
     def __init__(self, table: Table, fixed: Scenario) -> None:
+        self.given, self.table = table, as_cases(table)
+        table = self.table
         self.series = [role for role in OBSERVED if role in table.series]
         self.keys = (*BETAS, *STARTS, *(f"scale_{role}" for role in self.series))
         _check(table, fixed, self.series, len(self.keys))
@@ -167,3 +178,27 @@ def _check(table: Table, fixed: Scenario, series: list[str], unknowns: int) -> N
     for key, value in fixed.changes:
         if fixed.spec.by_key[key].unit == "1/year" and float(value or 0) > MOST_RATE:
             raise InputError(f"{key} is {value}, but must be at most {MOST_RATE} to fit.", [key])
+
+
+def descend(
+    problem: Problem, start: Floats, r0: float | None = None, tolerance: float = 1e-6
+) -> tuple[float, Floats]:
+    """One local search, with R0 held at `r0` if given. Returns the objective and the unknowns."""
+
+    def held(rows: Floats) -> Floats:
+        return rows if r0 is None else problem.with_r0(rows, r0)
+
+    low, high = problem.bounds
+    start = np.clip(held(start[None])[0], low + 1e-6, high - 1e-6)
+    if not np.isfinite(problem.residuals(held(start[None]))).all():
+        return np.inf, start
+    with np.errstate(all="ignore"):
+        result = scipy.optimize.least_squares(
+            lambda point: problem.residuals(held(point[None]))[0],
+            start,
+            lambda point: problem.jacobian(problem.residuals(held(problem.nudged(point)))),
+            bounds=(low, high),
+            ftol=tolerance,
+            max_nfev=150,
+        )
+    return 2 * float(result.cost), held(result.x[None])[0]

@@ -1,11 +1,10 @@
 """Multi-start least squares, and what it can and cannot tell about R0."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
 from hivdash.analysis.plain import plain
 from hivdash.analysis.simulation import TIMES, Progress, prepare
@@ -14,7 +13,18 @@ from hivdash.arrays import Floats
 from hivdash.data.bundled import pakistan
 from hivdash.data.table import Table
 from hivdash.errors import InputError
-from hivdash.papers.levy.fit_problem import BETAS, OBSERVED, STARTS, Metrics, Problem
+from hivdash.papers.levy.fit_cautions import about_the_result, about_the_table
+from hivdash.papers.levy.fit_problem import BETAS, OBSERVED, STARTS, Metrics, Problem, descend
+from hivdash.papers.levy.fit_profile import (
+    ABOUT_AS_GOOD,
+    PROFILE_POINTS,
+    Profile,
+    Stretch,
+    in_words,
+    margin_for,
+    profile_over_r0,
+    stretches,
+)
 from hivdash.scenarios import Scenario, from_values
 from hivdash.scenarios.limits import Limits
 from hivdash.systems.base import Plan
@@ -23,10 +33,6 @@ DEFAULT_STARTS = 40
 MOST_STARTS = 1000
 #: Table 8 of Sabbar and Aldosary. The rest of it is the preset `pakistan`.
 PUBLISHED_SCALES = {"scale_cases": 2.9313961, "scale_art": 1.4620095}
-#: A fit whose objective is within this factor of the best is called about as good. It is what a
-#: 95% likelihood-ratio test would allow on the Pakistan series if its errors were independent.
-ABOUT_AS_GOOD = 1.03
-_PROFILE_POINTS = 21
 _MOST_POLISHED = 8
 
 #: An objective, the unknowns, and how many starts led there.
@@ -40,14 +46,6 @@ class Optimum:
     #: How many of the random starts ended here.
     starts: int
     parameters: Mapping[str, float]
-
-
-@dataclass(frozen=True)
-class Profile:
-    """The least objective found with R0 held at each value."""
-
-    r0: Floats
-    objective: Floats
 
 
 @dataclass(frozen=True)
@@ -69,6 +67,9 @@ class Fit:
         optima: The distinct local optima that the searches ended in, best first.
         profile: The least objective found with R0 held at each of a range of values, or None if
             that was not asked for.
+        warnings: Sentences that say what to know before trusting the result.
+        margin: A fit whose objective is within this factor of the best counts as about as good.
+            It is 1.03, or more for a short series.
 
     Example:
         >>> result = hivdash.fit(starts=5, profile=False)
@@ -87,20 +88,36 @@ class Fit:
     scenario: Scenario
     optima: tuple[Optimum, ...] = ()
     profile: Profile | None = None
+    warnings: tuple[str, ...] = ()
+    margin: float = ABOUT_AS_GOOD
 
     @property
     def rivals(self) -> list[Optimum]:
         """The optima that fit about as well as the best, which is among them."""
-        return [each for each in self.optima if each.objective <= ABOUT_AS_GOOD * self.objective]
+        return [each for each in self.optima if each.objective <= self.margin * self.objective]
 
     @property
     def plausible_r0(self) -> tuple[float, float]:
-        """The least and the greatest R0 that were found to fit about as well as the best."""
+        """The least and the greatest R0 that were found to fit about as well as the best.
+
+        Values between them need not fit, and values beyond them may: see `about_r0`.
+        """
         pairs = [(self.r0, self.objective), *((each.r0, each.objective) for each in self.optima)]
         if self.profile:
             pairs += zip(self.profile.r0, self.profile.objective, strict=True)
-        close = [r0 for r0, objective in pairs if objective <= ABOUT_AS_GOOD * self.objective]
+        close = [r0 for r0, objective in pairs if objective <= self.margin * self.objective]
         return float(min(close)), float(max(close))
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The ranges of R0 that fit about as well as the best. An end is None where it is open."""
+        optima = [(self.r0, self.objective), *((o.r0, o.objective) for o in self.optima)]
+        return stretches(self.profile, optima, self.margin * self.objective)
+
+    @property
+    def about_r0(self) -> str:
+        """What the profile says of R0, as a sentence."""
+        return in_words(self.stretches, self.profile, self.margin)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the fit to the plain data that `hivdash fit --json` prints.
@@ -109,7 +126,7 @@ class Fit:
             >>> list(hivdash.fit(starts=1, profile=False).to_dict()["curves"])
             ['cases', 'art']
         """
-        return dict(plain(self) | {"scenario": self.scenario.to_dict()})
+        return dict(plain(self) | {"scenario": self.scenario.to_dict(), "about_r0": self.about_r0})
 
 
 def fixed_values(values: Mapping[str, object]) -> Scenario:
@@ -162,7 +179,7 @@ def fit(
     if not isinstance(starts, int) or not 1 <= starts <= MOST_STARTS:
         raise InputError(f"starts is {starts}, but must be from 1 to {MOST_STARTS}.", ["starts"])
     problem = Problem(table or pakistan(), fixed_values(values or {}))
-    total, done = starts + (_PROFILE_POINTS if profile else 0), 0.0
+    total, done = starts + (PROFILE_POINTS if profile else 0), 0.0
 
     def advance(amount: float) -> None:
         nonlocal done
@@ -183,7 +200,9 @@ def fit(
     found = _distinct(problem, polished + rough[_MOST_POLISHED:])
     if not found:
         raise InputError("The model cannot be solved on these times with these fixed values.")
-    curve = _profile(problem, [point for _, point, _ in found], advance) if profile else None
+    good_enough = margin_for(problem) * found[0][0]
+    anchors = [point for _, point, _ in found]
+    curve = profile_over_r0(problem, anchors, good_enough, advance) if profile else None
     optima = tuple(
         Optimum(objective, problem.r0(point), count, _named(problem, point))
         for objective, point, count in found
@@ -201,18 +220,21 @@ def describe(
     case = problem.fixed.replace(**{key: parameters[key] for key in (*BETAS, *STARTS)})
     result, curves = thresholds(case), problem.curves(unknowns[None], problem.years)[0]
     rows = list(zip(problem.series, curves, problem.data, strict=True))
+    metrics = {role: Metrics.of(curve, data) for role, curve, data in rows}
     return Fit(
         float((problem.residuals_of(curves) ** 2).sum()),
         problem.r0(unknowns),
         result.theta,
         result.t_hiv,
         parameters,
-        {role: Metrics.of(curve, data) for role, curve, data in rows},
+        metrics,
         problem.years,
         {role: curve for role, curve, _ in rows},
         case,
         optima,
         profile,
+        (*about_the_table(problem), *about_the_result(problem, unknowns, metrics)),
+        margin_for(problem),
     )
 
 
@@ -234,30 +256,6 @@ def _named(problem: Problem, unknowns: Floats) -> dict[str, float]:
     return {key: float(f"{value:.10g}") for key, value in values}
 
 
-def descend(
-    problem: Problem, start: Floats, r0: float | None = None, tolerance: float = 1e-6
-) -> tuple[float, Floats]:
-    """One local search, with R0 held at `r0` if given. Returns the objective and the unknowns."""
-
-    def held(rows: Floats) -> Floats:
-        return rows if r0 is None else problem.with_r0(rows, r0)
-
-    low, high = problem.bounds
-    start = np.clip(held(start[None])[0], low + 1e-6, high - 1e-6)
-    if not np.isfinite(problem.residuals(held(start[None]))).all():
-        return np.inf, start
-    with np.errstate(all="ignore"):
-        result = scipy.optimize.least_squares(
-            lambda point: problem.residuals(held(point[None]))[0],
-            start,
-            lambda point: problem.jacobian(problem.residuals(held(problem.nudged(point)))),
-            bounds=(low, high),
-            ftol=tolerance,
-            max_nfev=150,
-        )
-    return 2 * float(result.cost), held(result.x[None])[0]
-
-
 def _first(end: tuple[Any, ...]) -> float:
     return float(end[0])
 
@@ -275,20 +273,3 @@ def _distinct(problem: Problem, ends: list[End]) -> list[End]:
             if np.isfinite(objective):
                 found.append((objective, point, starts))
     return found
-
-
-def _profile(problem: Problem, optima: list[Floats], advance: Callable[[float], None]) -> Profile:
-    """Walk outwards from each of the two best optima, each search starting where the last ended."""
-    anchors = optima[:2]
-    known = [max(problem.r0(point), 0.05) for point in anchors]
-    grid = np.unique([*np.geomspace(min(known) / 2, max(known) * 2, _PROFILE_POINTS), *known])
-    least = np.full(len(grid), np.inf)
-    for anchor, r0 in zip(anchors, known, strict=True):
-        middle = int(np.searchsorted(grid, r0))
-        for walk in (range(middle, len(grid)), range(middle - 1, -1, -1)):
-            point = anchor
-            for index in walk:
-                objective, point = descend(problem, point, grid[index], tolerance=1e-5)
-                least[index] = min(least[index], objective)
-                advance(_PROFILE_POINTS / (len(anchors) * len(grid)))
-    return Profile(grid, least)

@@ -108,7 +108,12 @@ def _step(title: str, body: str, find_model: FindModel) -> Step:
     model: str | Model = name
     if name == OWN and (named := MODEL_LINE.search(opening)):
         model, opening = find_model(named[1].strip()), MODEL_LINE.sub("", opening, 1)
-    page = None if name in papers.gathered("page", "LESSON_PAGES") else page_state(model, query)
+    fixed = [
+        each
+        for each in (f"{name}?{query}", name)
+        if each in papers.gathered("page", "LESSON_PAGES")
+    ]
+    page = None if fixed else page_state(model, query)
     sliders, panels = listed("sliders", "noise_scale"), listed("panels", "paths extinction")
     for key in sliders if page else ():
         assert page is not None
@@ -118,5 +123,5 @@ def _step(title: str, body: str, find_model: FindModel) -> Step:
         raise InputError(f"panels has {quoted(min(unknown))}, but may have: {', '.join(PANELS)}.")
     check_placeholders(body, page)
     setting = _SETTING.sub("", opening).strip()
-    link = page.address() if page else f"/{name}"
+    link = page.address() if page else f"/{fixed[0]}"
     return Step(title, link, page, sliders, panels, setting, *(parts[each] for each in _PARTS))

@@ -31,6 +31,10 @@ def alert(text: str) -> Component:
     return html.P(text, role="alert", className="message")
 
 
+def warnings(texts: Iterable[str]) -> list[Component]:
+    return [html.P(text, role="alert", className="message warning") for text in texts]
+
+
 def button(text: str, action: str, hint: str = "", **more: Any) -> Component:
     """A button that the page's script answers. `hint` says more, and names a bare symbol."""
     named = attributes(aria_label=hint) if len(text) == 1 else {}

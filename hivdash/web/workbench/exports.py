@@ -2,6 +2,7 @@
 
 import io
 import keyword
+import re
 import textwrap
 
 from hivdash.analysis import tables
@@ -18,9 +19,11 @@ CSV_PANELS = ("paths", "bands", "extinction")
 MODEL_FILE = "own.model"
 #: A spreadsheet cuts a longer text short.
 _MOST_CELL = 32_000
+#: A workbook cannot hold these.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
-def _call(case: Scenario, model: str) -> str:
+def scenario_call(case: Scenario, model: str) -> str:
     """`model` is the variable that holds a typed model."""
     values = {**dict(case.changes), "seed": case["seed"]}
     # A typed name may be Greek or "lambda", which cannot stand before "=" as it is.
@@ -34,23 +37,21 @@ def _call(case: Scenario, model: str) -> str:
     return f"hivdash.scenario({', '.join(arguments)})"
 
 
+def defining(model: str, text: str) -> list[str]:
+    """The lines of code that put a typed model in the variable `model`."""
+    lines = (f"    {each!r}" for each in text.splitlines(keepends=True))
+    return [f"{model} = hivdash.parse_model(", *lines, ")"]
+
+
 def as_python(state: PageState) -> str:
     texts = dict.fromkeys(case.text for case in state.cases() if case.text)
     models = {text: f"model_{count}" if count else "model" for count, text in enumerate(texts)}
-    definitions = [
-        line
-        for text, model in models.items()
-        for line in (
-            f"{model} = hivdash.parse_model(",
-            *(f"    {each!r}" for each in text.splitlines(keepends=True)),
-            ")",
-        )
-    ]
+    definitions = [line for text, model in models.items() for line in defining(model, text)]
     lines = [
         f"import hivdash  # version {__version__}",
         "",
         *definitions,
-        f"case = {_call(state.case, 'model')}",
+        f"case = {scenario_call(state.case, 'model')}",
         "thresholds = hivdash.thresholds(case)",
         "result = hivdash.simulate(case)",
         "print(thresholds.verdict, thresholds.r0, thresholds.growth_rate)",
@@ -58,7 +59,7 @@ def as_python(state: PageState) -> str:
     ]
     if state.pins:
         pinned = (
-            f"    ({name!a}, {_call(ghost, models.get(ghost.text, ''))}),"
+            f"    ({name!a}, {scenario_call(ghost, models.get(ghost.text, ''))}),"
             for name, ghost in state.ghosts()
         )
         lines += ["", "pins = [", *pinned, "]"]
@@ -99,8 +100,6 @@ def panel_rows(state: PageState, panel: str) -> tables.Rows:
 
 
 def workbook(state: PageState) -> bytes:
-    import openpyxl  # Slow to import, and most visits never need it.
-
     case, ghosts = state.case, state.ghosts()
     result = services.simulation(case, stages=True)
     about = [["hivdash version", __version__], ["model", case.model], ["preset", case.preset]]
@@ -124,12 +123,19 @@ def workbook(state: PageState) -> bytes:
         "Paths": panel_rows(state, "paths"),
     }
     if case.text:
-        sheets["Model"] = [
-            textwrap.wrap(line, _MOST_CELL, drop_whitespace=False) for line in case.text.split("\n")
-        ]
+        sheets["Model"] = text_rows(case.text)
     if ghosts:
         sheets |= {"Pinned bands": panel_rows(state, "bands")}
         sheets |= {"Pinned extinction": panel_rows(state, "extinction")}
+    return as_workbook(sheets)
+
+
+def text_rows(text: str) -> tables.Rows:
+    return [textwrap.wrap(line, _MOST_CELL, drop_whitespace=False) for line in text.split("\n")]
+
+
+def as_workbook(sheets: dict[str, tables.Rows]) -> bytes:
+    import openpyxl  # Slow to import, and most visits never need it.
 
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -137,7 +143,7 @@ def workbook(state: PageState) -> bytes:
         sheet = book.create_sheet(title)
         sheet.column_dimensions["A"].width = 26
         for row in rows:
-            sheet.append(row)
+            sheet.append([_UNPRINTABLE.sub(" ", c) if isinstance(c, str) else c for c in row])
         for cells in sheet.iter_rows():
             for cell in cells:
                 if isinstance(cell.value, str):  # Or a leading "=" would make it a formula.

@@ -12,6 +12,7 @@ from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.ui.figures.panels import (
     Ghosts,
+    Reports,
     bands_figure,
     eventful_time,
     extinction_figure,
@@ -21,6 +22,7 @@ from hivdash.web.ui.figures.parts import Figure
 from hivdash.web.ui.figures.threshold_map import map_marks
 from hivdash.web.ui.words import label, name_and_value, number, percent
 from hivdash.web.workbench.map_layers import cached_layer, map_key
+from hivdash.web.workbench.overlay import Overlay
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.understood import understood
 from hivdash.web.workbench.verdict import verdict
@@ -76,7 +78,7 @@ def _frame(state: PageState, paths: int, effort: float, with_map: bool) -> bytes
         "axes": [[each.key, each.low, each.high] for each in state.axes()],
         "comparison": _comparison([("Now", result), *ghosts], state.cases(), effort),
         "pinNames": [pin.name for pin in pins],
-        "origin": _origin(case),
+        "origin": _origin(case, state.overlay()),
         "understood": understood(case),
     }
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
@@ -94,9 +96,13 @@ def _about_pins(case: Scenario, pins: list[links.Pin]) -> list[str]:
 
 def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, Figure]:
     log, mean = state.log_axis, state.chosen("bands") == "mean"
+    reports = None
+    if overlay := state.overlay():
+        name = "Reports, as load" if overlay.is_scaled else "Reports"
+        reports = Reports(name, overlay.times, overlay.loads)
     figures = {
-        "paths": paths_figure(result, ghosts, log=log),
-        "bands": bands_figure(result, ghosts, log=log, mean=mean),
+        "paths": paths_figure(result, ghosts, log=log, reports=reports),
+        "bands": bands_figure(result, ghosts, log=log, mean=mean, reports=reports),
         "extinction": extinction_figure(result, ghosts),
     }
     if state.chosen("time") == "fit":
@@ -107,14 +113,14 @@ def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, 
     return figures
 
 
-def _origin(case: Scenario) -> dict[str, Any]:
+def _origin(case: Scenario, overlay: Overlay | None) -> dict[str, Any]:
     """What an exported picture says of itself, and is named after."""
     changes = [(key, value) for key, value in case.changes if key not in ("paths", "seed")]
     named = (
         re.findall(r"\w+", case.spec.title.lower())[:_TITLE_WORDS] if case.text else [case.preset]
     )
     return {
-        "model": f"{case.spec.title} ({case.model})",
+        "model": f"{case.spec.title} ({case.model}){f', with {overlay.name}' if overlay else ''}",
         "preset": case.preset,
         "changes": [name_and_value(case.spec.by_key[key], value, 6) for key, value in changes],
         "paths": case["paths"],

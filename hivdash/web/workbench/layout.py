@@ -61,6 +61,7 @@ def setup_of(page: PageState, kind: str, problems: Sequence[str] = ()) -> dict[s
         # Projector mode belongs to the whole site, and assets/js/present.js keeps it.
         "query": replace(page, view={k: v for k, v in page.view.items() if k != "present"}).query(),
         "problems": list(problems),
+        "fittedTo": overlay.name if (overlay := page.overlay()) else None,
         "parameters": controls.for_script(spec),
         "main": spec.main_keys,
         "tabs": tabs.grouped(spec),

@@ -6,8 +6,9 @@ from hivdash.analysis.maps import Axis, check_axes
 from hivdash.analysis.sweeps import slider_span, sweepable
 from hivdash.errors import InputError, quoted
 from hivdash.scenarios import Scenario
-from hivdash.scenarios.links import Link, Pin
+from hivdash.scenarios.links import DATA, Link, Pin
 from hivdash.schema.model import Model
+from hivdash.web.workbench.overlay import Overlay, unpacked
 from hivdash.web.workbench.pin_names import named
 
 MAP_POINTS = 49
@@ -49,7 +50,11 @@ class PageState(Link):
             if view.pop(key, "0") in ("1", "true"):
                 view[key] = "1"
         self.axes()
+        self.overlay()
         return replace(self, view=view)
+
+    def overlay(self) -> Overlay | None:
+        return unpacked(self.view[DATA]) if DATA in self.view else None
 
     def chosen(self, key: str) -> str:
         """A view key's value, given or by default."""

@@ -21,6 +21,7 @@ from hivdash.web.ui.components import (
     paragraph,
     row,
     table,
+    warnings,
 )
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.parts import Figure, axis, dots, figure, line, log_axis
@@ -55,6 +56,8 @@ def form() -> Component:
             ),
         ),
         upload.upload_form("noise", _ROLES),
+        upload.preview_place("noise"),
+        dcc.Store(id="noise-table"),
         upload.field("Years between values, if there is no time column", spacing),
     ]
     return html.Div(
@@ -95,7 +98,8 @@ def _estimate(request: dict[str, str], source: str, stored: Any, spacing: str | 
 def _report(result: NoiseFit, values: Any, case: Scenario, *, simulated: bool) -> list[Component]:
     def interval(model: object, name: str) -> list[str]:
         low, high = getattr(model, f"{name}_interval")
-        return [number(getattr(model, name)), f"{number(low)} to {number(high)}"]
+        ends = f"{number(low)} to {number(high)}" if np.isfinite(high) else "not determined"
+        return [number(getattr(model, name)), ends]
 
     truth = dict(case.values) | {"sigma_death": case["noise_scale"] * case["sigma_death"]}
     rows = [
@@ -136,10 +140,7 @@ def _report(result: NoiseFit, values: Any, case: Scenario, *, simulated: bool) -
     name = f"A synthetic path of {result.points:,} points" if simulated else "Your series"
     return [
         paragraph(text, "lead"),
-        *(
-            html.P(warning, role="alert", className="message warning")
-            for warning in result.warnings
-        ),
+        *warnings(result.warnings),
         table(header, rows, "Estimates"),
         paragraph(_AIC, "caption"),
         use,
@@ -175,7 +176,6 @@ def _spectrum_figure(spectra: Spectra) -> Figure:
 
 
 def register(app: Dash) -> None:
-    upload.register(app, "noise", _ROLES, lambda content: content.even_series(None))
     given = (
         Input("noise-source", "value"),
         Input("noise-table", "data"),

@@ -1,12 +1,10 @@
 """Figures of fitted series."""
 
-from typing import Any
-
 import numpy as np
 
 from hivdash.arrays import Floats
 from hivdash.data.table import Table
-from hivdash.papers.levy.fitting import ABOUT_AS_GOOD, Fit
+from hivdash.papers.levy.fitting import Fit
 from hivdash.web.ui.figures import palette
 from hivdash.web.ui.figures.parts import (
     FLOOR,
@@ -22,6 +20,7 @@ from hivdash.web.ui.figures.parts import (
     line,
     log_axis,
 )
+from hivdash.web.ui.figures.series import reported, time_axis
 from hivdash.web.ui.words import number
 
 
@@ -29,26 +28,10 @@ def _calendar(table: Table, years: Floats) -> Floats:
     return np.asarray(table.time[0] + years / table.years_per_unit)
 
 
-def _time_axis(table: Table) -> dict[str, Any]:
-    is_dated = table.years_per_unit == 1 and 500 < table.time[0] < 3000
-    return axis("Year" if is_dated else "Time", separatethousands=False, hoverformat=".2f")
-
-
-def _data(table: Table, role: str) -> Trace:
-    return dots(table.time, table.series[role], "Reported", palette.INK, size=5)
-
-
-def series_figure(table: Table, role: str, fitted: Floats | None) -> Figure:
-    curve = [] if fitted is None else [line(table.time, fitted, "Fit", palette.EXACT, width=2.5)]
-    return figure(
-        [*curve, _data(table, role)], _time_axis(table), axis("People", exponentformat="SI")
-    )
-
-
 def residual_figure(table: Table, role: str, fitted: Floats) -> Figure:
     errors = (table.series[role] - fitted) / (table.series[role] + 1)
     y = axis("Above the fit", tickformat="+.1~%", hoverformat="+.1%", zeroline=True)
-    return figure([bars(table.time, errors, "", palette.EXACT)], _time_axis(table), y)
+    return figure([bars(table.time, errors, "", palette.EXACT)], time_axis(table), y)
 
 
 def noisy_figure(table: Table, role: str, fitted: Floats, years: Floats, paths: Floats) -> Figure:
@@ -59,10 +42,10 @@ def noisy_figure(table: Table, role: str, fitted: Floats, years: Floats, paths: 
         band(time, q25, q75, "50%", 0.25),
         faint_lines(time, paths.T[:6], "Paths"),
         line(table.time, np.maximum(fitted, FLOOR), "Fit", palette.EXACT, width=2.5),
-        _data(table, role),
+        reported(table, table.series[role]),
     ]
     top = max(q95.max(), np.nanmax(table.series[role]))
-    return figure(traces, _time_axis(table), log_axis("People", top / 1e6, 5 * top))
+    return figure(traces, time_axis(table), log_axis("People", top / 1e6, 5 * top))
 
 
 def profile_figure(result: Fit) -> Figure:
@@ -76,7 +59,7 @@ def profile_figure(result: Fit) -> Figure:
         "cliponaxis": False,
     }
     traces = [
-        guide(r0[[0, -1]], [ABOUT_AS_GOOD * best] * 2, f"{ABOUT_AS_GOOD - 1:.0%} above the best"),
+        guide(r0[[0, -1]], [result.margin * best] * 2, f"{result.margin - 1:.0%} above the best"),
         line(r0, result.profile.objective, "Best fit at this R₀", palette.EXACT, width=2.5),
         dots(
             [o.r0 for o in close],
@@ -87,6 +70,6 @@ def profile_figure(result: Fit) -> Figure:
             **names,
         ),
     ]
-    top = max(1.1 * best, float(np.quantile(result.profile.objective, 0.25)))
+    top = max((3 * result.margin - 2) * best, float(np.quantile(result.profile.objective, 0.25)))
     y = axis("Objective", range=[best - 0.2 * (top - best), top])
     return figure(traces, log_axis("R₀, held fixed", r0[0], r0[-1]), y)

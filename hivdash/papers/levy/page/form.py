@@ -1,60 +1,48 @@
-"""The fit page: its form, and the job behind it."""
+"""The paper's fit on the Fit page: its values, and the job behind it."""
 
 from typing import Any
 
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, html
 
 from hivdash.analysis.simulation import Progress
-from hivdash.data.bundled import PAKISTAN_CREDIT, pakistan
-from hivdash.data.table import Table
+from hivdash.data.bundled import pakistan
 from hivdash.papers.levy import fitting
-from hivdash.papers.levy.fit_problem import Problem
+from hivdash.papers.levy.fit_problem import STARTS, Problem
+from hivdash.papers.levy.noise_estimate import pakistan_noise
 from hivdash.papers.levy.page import report as reports
+from hivdash.schema.parameter import Group
+from hivdash.web.fitting import forms
+from hivdash.web.fitting import report as general
 from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import Priority
-from hivdash.web.ui.components import Component, attributes, job_controls
-from hivdash.web.workbench import deferred, site, upload
-
-_ROLES = ("time", "cases", "art")
+from hivdash.web.ui.components import Component, row
+from hivdash.web.workbench import deferred
 
 
-def layout(_address: site.Address) -> Component:
-    start = f"{fitting.fixed_values({})['start_susceptible']:.0f}"
-    form = [
-        html.H1("Fit real data"),
-        html.P(
-            "The six-stage model, without noise, against reported cases (the AIDS stage) and "
-            "people on antiretroviral treatment (ART), each up to a scale."
-        ),
-        html.Div(
-            [
-                html.Label("Susceptible people at the start", htmlFor="fit-start"),
-                dcc.Input(id="fit-start", value=start, inputMode="numeric"),
-            ],
-            className="field",
-            **attributes(data_key="start_susceptible"),
-        ),
-        job_controls("fit", "Fit"),
-        html.H2("Your own series"),
-        html.P(
-            "A column of dates, and one of cases, of ART or of each. It is not kept.",
-            className="caption",
-        ),
-        upload.upload_form("series", _ROLES),
-        html.P(PAKISTAN_CREDIT, className="caption"),
+def _fixed_values() -> list[dict[str, Any]]:
+    case = fitting.fixed_values({})
+    return [
+        forms.value_row(each, case[key])
+        for group in (Group.START, Group.RATES)
+        for key, each in case.spec.by_key.items()
+        if each.group is group and key not in STARTS
     ]
-    opening = services.cached("report", "published", Priority.TAB, _published_report)
-    results = html.Div(
-        [unknown_r0(), *opening], id="fit-results", className="content stack", disable_n_clicks=True
-    )
-    sidebar = html.Aside(form, className="form stack", **attributes(aria_label="Data and fitting"))
-    return html.Div([sidebar, results], className="fit")
 
 
-def _published_report() -> list[Component]:
-    return reports.report(
-        pakistan(), fitting.published_fit(), "The paper's fit to Pakistan", services.href("/")
-    )
+METHOD = forms.Method(
+    "The paper's fit: six stages, no noise",
+    "fit",
+    "It takes cases as people now in the AIDS stage, and ART as people now treated, each up to a "
+    "scale. It finds four transmission rates and five starts, and holds these values fixed.",
+    _fixed_values,
+)
+
+
+def opening() -> list[Component]:
+    def published() -> list[Component]:
+        return reports.Report(pakistan(), fitting.published_fit(), None, services.href("/")).parts()
+
+    return [unknown_r0(), *services.cached("report", "published", Priority.TAB, published)]
 
 
 def unknown_r0() -> Component:
@@ -73,38 +61,32 @@ def pakistan_summary() -> list[Component]:
     return [reports.series_row(pakistan(), fitting.published_fit()), answer]
 
 
-def _problem(order: jobs.Order) -> tuple[Table, dict[str, object]]:
-    table = upload.restore(order["table"]) if order.get("table") else pakistan()
-    values: dict[str, object] = {"start_susceptible": order.get("start")}
-    Problem(table, fitting.fixed_values(values))
-    return table, values
+def _problem(order: jobs.Order) -> Problem:
+    start = {"start_susceptible": order["start"]} if "start" in order else {}
+    values = forms.mapping_in(order, "values") | start
+    return Problem(forms.data_of(order)[0], fitting.fixed_values(values))
 
 
 @jobs.kind("fit", check=_problem)
 def run_fit(order: jobs.Order, progress: Progress) -> list[Component]:
-    table, values = _problem(order)
-    result = fitting.fit(table, values, progress=progress)
-    name = str(order["table"]["name"])[:80] if order.get("table") else "Pakistan"
-    return [
-        *reports.identifiability(result),
-        *reports.report(table, result, f"Your fit to {name}", order["base_path"]),
-    ]
+    problem = _problem(order)
+    result = fitting.fit(problem.given, dict(problem.fixed.changes), progress=progress)
+    report = reports.Report(problem.table, result, forms.data_of(order)[1], order["base_path"])
+    heading, *rest = report.parts()
+    cautions = len(result.warnings)
+    return [heading, *rest[:cautions], *report.identifiability(), *rest[cautions:]]
 
 
 def register(app: Dash) -> None:
-    description = "Fit the six-stage model to the Pakistan series, or to your own file."
-    site.register("fit", site.About("Fit real data", description), layout)
-    deferred.fill_with(
-        app,
-        "pakistan-r0",
-        lambda _: reports.identifiability(services.cached_for_all("fit", fitting.fit)),
-    )
-    upload.register(app, "series", _ROLES, lambda table: Problem(table, fitting.fixed_values({})))
+    def of_pakistan(_request: object) -> list[Component]:
+        result = services.cached_for_all("fit", fitting.fit)
+        return reports.Report(pakistan(), result, "Pakistan", services.href("/")).identifiability()
 
-    @app.callback(
-        Output("fit-results", "children"),
-        Input("series-table", "data"),
-        prevent_initial_call=True,
-    )
-    def show_upload(stored: dict[str, Any]) -> list[Component]:
-        return reports.unfitted(upload.restore(stored), str(stored["name"])[:80])
+    deferred.fill_with(app, "pakistan-r0", of_pakistan)
+
+
+def noise_summary() -> list[Component]:
+    """For a lesson: the fit, and then the noise, folded until it is predicted."""
+    fit, noise = general.main_cards(pakistan(), pakistan_noise(), height=190)
+    answer = [html.Summary("Show the noise"), general.conclusion(pakistan_noise()), noise]
+    return [row(fit), html.Details(answer, className="reveal")]

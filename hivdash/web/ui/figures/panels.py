@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,14 @@ _MOST_SPREAD_SHOWN = 1.5
 _SETTLED = 0.04
 #: A fitted time axis runs this much past the last change, and keeps this share of the horizon.
 _AFTER_SETTLING, _LEAST_FITTED = 1.2, 0.05
+
+
+class Reports(NamedTuple):
+    """A user's series, in the model's time and in terms of its load."""
+
+    name: str
+    times: Floats
+    loads: Floats
 
 
 def _measure(result: Simulation) -> Measure:
@@ -105,14 +113,23 @@ class Canvas:
         top = 10 ** (math.ceil(2 * math.log10(max(top, 30 * bottom)) + 0.2) / 2)
         return log_axis(title, bottom, min(top, 1.5) if self.result.scenario.spec.is_share else top)
 
-    def of_load(self, traces: list[Trace], top: float) -> Figure:
+    def of_load(self, traces: list[Trace], top: float, reports: Reports | None = None) -> Figure:
         top = max(top, self.measure.series.deterministic.max())
         if self.result.prevalence:
             return self.figure([*traces, self.without_noise()], self._share_axis(top))
-        ends = self.times[[0, -1]]
-        level = [guide(ends, [self.level] * 2, "Extinct", palette.DIES)] if self.level else []
-        y = self.value_axis(self.result.scenario.spec.load_label, top)
-        return self.figure([*traces, self.without_noise(), *level], y)
+        spec, ends = self.result.scenario.spec, self.times[[0, -1]]
+        traces = [*traces, self.without_noise()]
+        if self.level:
+            traces.append(guide(ends, [self.level] * 2, "Extinct", palette.DIES))
+        bottom = None
+        if reports:
+            times, loads = reports.times / clock(spec)[1], self.height(reports.loads)
+            traces.append(dots(times, loads, reports.name, palette.EXACT, size=5))
+            top = max(top, reports.loads.max())
+            # Far above the extinction level, the reports would be a thin line along the top.
+            lowest = min(reports.loads.max(), self.measure.series.q05.min())
+            bottom = 10 ** math.floor(math.log10(lowest / 2)) if lowest > 10 * self.level else None
+        return self.figure(traces, self.value_axis(spec.load_label, top, bottom))
 
     def _share_axis(self, top: float) -> dict[str, Any]:
         title = "Prevalence: share of the living"
@@ -132,7 +149,9 @@ class Canvas:
         ]
 
 
-def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -> Figure:
+def paths_figure(
+    result: Simulation, ghosts: Ghosts = (), *, log: bool = True, reports: Reports | None = None
+) -> Figure:
     canvas, samples = Canvas(result, log), _measure(result).samples
     first, pinned = samples[0], [(name, _measure(ghost).samples[0]) for name, ghost in ghosts]
     shape = "hv" if result.scenario.spec.counts_whole_people else "linear"
@@ -149,7 +168,7 @@ def paths_figure(result: Simulation, ghosts: Ghosts = (), *, log: bool = True) -
         name = f"{channel[0].upper()}{channel[1:]} shock"
         traces.append(dots(when, np.exp(at) if log else at, name, palette.INK, symbol, 7))
     top = samples.max() if log else max(np.quantile(samples, 0.995), first.max())
-    return canvas.of_load(traces, max([top, *(path.max() for _, path in pinned)]))
+    return canvas.of_load(traces, max([top, *(path.max() for _, path in pinned)]), reports)
 
 
 def median_traces(canvas: Canvas, stage: str | None = None) -> list[Trace]:
@@ -162,7 +181,12 @@ def median_traces(canvas: Canvas, stage: str | None = None) -> list[Trace]:
 
 
 def bands_figure(
-    result: Simulation, ghosts: Ghosts = (), *, log: bool = True, mean: bool = False
+    result: Simulation,
+    ghosts: Ghosts = (),
+    *,
+    log: bool = True,
+    mean: bool = False,
+    reports: Reports | None = None,
 ) -> Figure:
     canvas, load = Canvas(result, log), _measure(result).series
     if mean:
@@ -180,7 +204,7 @@ def bands_figure(
         (name, getattr(_measure(g).series, "mean" if mean else "median")) for name, g in ghosts
     ]
     highest = max([top.max(), *(values.max() for _, values in middles)])
-    return canvas.of_load([*traces, *canvas.ghosts(middles)], highest)
+    return canvas.of_load([*traces, *canvas.ghosts(middles)], highest, reports)
 
 
 def stage_figure(result: Simulation, stage: str, *, log: bool = True) -> Figure:

@@ -1,0 +1,1 @@
+"""The Fit page: its forms, the calibration behind them, and its reports."""
