@@ -17,6 +17,7 @@ const ERRORS = [
 ];
 /** With more values than this, those that are not estimated are folded away. */
 const MOST_UNFOLDED = 9;
+const UNREAD = "Your file has not been read yet. The message under its name says why.";
 const NOT_KEPT = "This fit is too large for the browser to keep. Download it before you leave.";
 
 /**
@@ -223,13 +224,18 @@ export class FitPage {
     return row;
   }
 
-  /** Null if there is no form, and then its own message says why. */
+  /** Null if nothing can be fitted, and then a message says why. */
   async order() {
     for (let awaited = null; awaited !== this.arriving;) {
       awaited = this.arriving;
       await awaited;
     }
     if (!this.form) return null;
+    // After a file that cannot be read at all, the visitor's last one may still be fitted.
+    if (this.upload.isUnread && (!this.table || this.upload.state.choices.length)) {
+      this.jobs.report.replaceChildren(message(UNREAD));
+      return null;
+    }
     const values = this.form.values.map((each) => this.edited(each));
     const order = {
       table: this.table,

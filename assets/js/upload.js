@@ -42,6 +42,8 @@ export class Upload {
   state = { name: "", options: {}, picks: {}, choices: [], columns: [], read: null };
   /** @type {Promise<Blob> | null} */
   file = null;
+  /** The last try at reading the file gave no table. */
+  isUnread = false;
   request = new AbortController();
   lists = make("div", { className: "stack" });
   fields = make("div", { className: "fields" });
@@ -128,6 +130,7 @@ export class Upload {
     const answer = await ask("api/table", { method: "POST", body: JSON.stringify(order), signal });
     const problem = answer.error ?? answer.problem;
     this.report.replaceChildren(...(problem ? [message(problem)] : []));
+    this.isUnread = !answer.table;
     const faults = answer.keys ?? answer.faults ?? [];
     if (faults.some((key) => key !== "where" && key !== "sum")) this.options.open = true;
     if (answer.error !== undefined) return;

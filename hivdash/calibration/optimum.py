@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from hivdash.arrays import Floats
 from hivdash.calibration.dynamics import Pieces
@@ -87,9 +86,9 @@ def _starts(problem: Problem, surface: Surface, usual: dict[str, float]) -> list
     space = problem.space
     given = space.point(usual)
     sized = space.point(_sized(problem, surface.pieces, usual))
-    sampler = scipy.stats.qmc.Halton(len(given), seed=problem.case["seed"])
+    random = np.random.default_rng(problem.case["seed"])
     is_scattered = [not key.startswith(SPREAD_OF) for key in space.keys]
-    offsets = (2 * sampler.random(_SCATTERED) - 1) * _SCATTER * is_scattered
+    offsets = random.uniform(-_SCATTER, _SCATTER, (_SCATTERED, len(given))) * is_scattered
     scattered = np.clip(sized + offsets, space.low, space.high)
     best = np.argsort(-surface.heights(scattered))[:_CLIMBED]
     return [given, sized, *scattered[best]]

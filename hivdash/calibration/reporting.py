@@ -116,7 +116,8 @@ class Counts:
         """Of the negative binomial with the same mean and variance."""
         mean = np.exp(centre + variance / 2)
         size = 1 / (np.exp(variance) * (1 + spread**2) - 1)
-        low, high = scipy.stats.nbinom.ppf([[0.025], [0.975]], size, size / (size + mean))
+        ends = scipy.special.nbdtrik([[0.025], [0.975]], size, size / (size + mean))
+        low, high = np.maximum(np.ceil(ends), 0.0)
         return low, high
 
 

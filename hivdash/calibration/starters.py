@@ -7,6 +7,7 @@ import numpy as np
 
 from hivdash.calibration.observations import NEW, TOTAL, model_times
 from hivdash.data.table import Table
+from hivdash.language.sliders import rounded_up
 
 GROWTH, PLATEAU = "growth", "plateau"
 TITLES = {GROWTH: "Growth with noise", PLATEAU: "Growth that levels off"}
@@ -32,6 +33,9 @@ _VALUES = """I = {start}  # People infected at the start
 beta = {beta}  # Infections that a case causes in a year
 gamma = {gamma}  # The rate at which cases end. It is assumed, and R0 rests on it.
 sigma = {sigma}  # The strength of the noise
+slider beta 0 {most_beta} "Transmission"
+slider sigma 0 {most_sigma} "Noise"
+slider gamma 0 {most_beta} "End of infection"
 """
 
 
@@ -62,6 +66,8 @@ def starter(name: str, table: Table, role: str, what: str) -> Starter:
         "beta": beta,
         "gamma": gamma,
         "sigma": max(sigma, 0.01),
+        "most_beta": rounded_up(2 * max(beta, gamma)),
+        "most_sigma": rounded_up(max(2 * math.sqrt(abs(slope)), 3 * sigma, 0.1)),
     }
     written = {key: f"{float(f'{value:.3g}'):.12g}" for key, value in numbers.items()}
     text = (_TEXTS[name] + _VALUES).format(title=TITLES[name], **written)

@@ -93,6 +93,7 @@ def form_for(order: Order, methods: Mapping[str, Method]) -> dict[str, Any]:
         role: what if what in (*counts, UNUSED) else usual.get(role, UNUSED)
         for role, what in observe.items()
     }
+    values = [*_of_model(case, free), *_of_reporting([r for r in roles if observe[r]], free)]
     return {
         "job": "calibrate",
         "text": case.text,
@@ -106,7 +107,7 @@ def form_for(order: Order, methods: Mapping[str, Method]) -> dict[str, Any]:
             }
             for role, what in observe.items()
         ],
-        "values": [*_of_model(case, free), *_of_reporting([r for r in roles if observe[r]], free)],
+        "values": sorted(values, key=lambda each: bool(each["choices"])),
     }
 
 

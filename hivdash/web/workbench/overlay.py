@@ -33,7 +33,12 @@ def link_to_explore(case: Scenario, overlay: Overlay) -> str:
     times, loads = ([float(f"{n:.4g}") for n in each[kept]] for each in overlay[1:3])
     content = [overlay.name[:_MOST_NAME], times, loads, overlay.is_scaled]
     horizon = float(f"{2 * overlay.times[-1]:.2g}")
-    case = from_values(case.spec, None, {**case.values, "horizon": horizon})
+    short = {key: float(f"{v:.6g}") for key, v in case.changes if isinstance(v, float)}
+    exact = {**case.values, "horizon": horizon}
+    try:
+        case = from_values(case.spec, None, exact | short | {"horizon": horizon})
+    except InputError:  # Rounding took a value past its limit.
+        case = from_values(case.spec, None, exact)
     view = {links.DATA: packing.pack(json.dumps(content, separators=(",", ":")))}
     return links.Link(case, view).address()
 
