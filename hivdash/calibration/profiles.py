@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hivdash.arrays import Floats
+from hivdash.arrays import TINY, Floats
 from hivdash.calibration.quantities import Local, Quantity
 from hivdash.calibration.search import Search, Site, Surface, best_step, climb
 
@@ -17,11 +17,11 @@ BETTER = 0.05
 #: A profile is nearly straight in its depth, √(2·drop), so steps and ends are found in that.
 _END = math.sqrt(2 * DROP)
 _DEPTH_A_STEP, _NEAR_ENOUGH = 0.75, 0.025
-_MOST_POINTS, _MOST_CLIMBING, _TOLERANCE = 22, 14, 0.004
+_MOST_POINTS, _MOST_CLIMBING, _TOLERANCE = 30, 25, 0.004
 #: The pull towards the wanted level is this many times as stiff as the likelihood over one step.
 _STIFFNESS = 60.0
-#: A step of the walk moves no coordinate further than this, to begin with.
-_LONGEST_MOVE = 1.0
+#: A step of the walk moves no coordinate further than this, lest it lose the ridge.
+_LONGEST_MOVE = 1.5
 #: An edge of the search holds the likelihood down if that still rises this fast across it.
 _PRESSING = 0.1
 
@@ -52,10 +52,15 @@ class Walk:
         outside: tuple[float, Site] | None = None
         held, stride, stalls = [inside], self._first_stride(start), 0
         for _ in range(_MOST_POINTS if stride else 0):
-            wanted = (
-                self._between(inside, outside) if outside else inside[0] + self._direction * stride
-            )
-            site = yield from self._hold(wanted, *inside)
+            local = self._quantity.near(inside[1].point)
+            tangent = self._tangent(inside[1], local)[0]
+            if outside:
+                wanted = self._between(inside, outside)
+            else:
+                stride = min(stride, _LONGEST_MOVE / max(np.abs(tangent).max(), TINY))
+                wanted = inside[0] + self._direction * stride
+            guess = inside[1].point + tangent * (wanted - inside[0])
+            site = yield from self._hold(wanted, abs(wanted - inside[0]), guess, local)
             level = self._quantity.level(site.point) if site.height > -np.inf else math.nan
             moved = self._direction * (level - inside[0])
             if not moved > 0.02 * abs(wanted - inside[0]):  # At an end, or the step was too long.
@@ -94,17 +99,14 @@ class Walk:
         share = (_END - near) / (far - near)
         return inside[0] + (outside[0] - inside[0]) * (share if far < 2 * _END else max(share, 0.3))
 
-    def _hold(self, wanted: float, level: float, start: Site) -> Search[Site]:
-        index, local = self._quantity.index, self._quantity.near(start.point)
-        low, high = self._space.low.copy(), self._space.high.copy()
-        move = self._tangent(start, local)[0] * (wanted - level)
-        guess = start.point + move / max(1.0, np.abs(move).max() / _LONGEST_MOVE)
+    def _hold(self, wanted: float, step: float, guess: Floats, local: Local) -> Search[Site]:
+        index, low, high = self._quantity.index, self._space.low.copy(), self._space.high.copy()
         if index is not None:
             low[index] = high[index] = np.clip(wanted, low[index], high[index])
             return (
                 yield from climb(guess, low, high, tolerance=_TOLERANCE, most_steps=_MOST_CLIMBING)
             )
-        stiffness = _STIFFNESS / max((wanted - level) ** 2, 1e-24)
+        stiffness = _STIFFNESS / max(step**2, 1e-24)
 
         def penalty(site: Site) -> Site:
             """Wherever this leads, no point with the same level is higher."""

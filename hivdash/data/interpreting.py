@@ -208,7 +208,9 @@ def _filled_span(series: Mapping[str, Floats], notes: list[str]) -> slice:
     has_value: Array = np.any([np.isfinite(each) for each in series.values()], axis=0)
     filled = np.flatnonzero(has_value)
     gaps = len(has_value) - len(filled)
-    require_rows(len(filled), f" {gaps:,} more are gaps, such as '<500' or nothing." * (gaps > 0))
+    require_rows(
+        len(filled), f" Rows with a gap, or a bound such as '<500': {gaps:,}." * (gaps > 0)
+    )
     if empty := len(has_value) - (filled[-1] + 1 - filled[0]):
         notes.append(f"Left out for having no values: {empty} of the first or last rows.")
     return slice(filled[0], filled[-1] + 1)

@@ -24,10 +24,9 @@ _TOO_MANY_FOR_CHANCE = 10
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands} '’]\d{{3}})+|(?:,\d\d)+,\d{{3}}(?!,))"
-    whole = rf"(?:{grouped}|\d+)"
-    return re.compile(
-        rf"[-+−–]? ?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+−]?\d+)?", re.ASCII
-    )
+    fraction, exponent = rf"(?:[{decimal}]\d*)?", r"(?:[eE][-+−]?\d+)?"
+    ungrouped = rf"(?:\d+{fraction}|[{decimal}]\d+){exponent}"
+    return re.compile(rf"[-+−–]? ?(?:{grouped}{fraction}|{ungrouped})", re.ASCII)
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -84,9 +84,9 @@ class Table:
         r"""Convert the table to plain data, ready for JSON. A gap becomes None.
 
         Example:
-            >>> table = hivdash.read_table(b"year;cases\n2020;12\n2021;<5\n2022;19\n")
+            >>> table = hivdash.read_table(b"year;cases\n2020;12\n2021;<5\n2022;19\n2023;21")
             >>> table.to_dict()["series"]
-            {'cases': [12.0, None, 19.0]}
+            {'cases': [12.0, None, 19.0, 21.0]}
         """
         return {
             "labels": list(self.labels),
@@ -105,6 +105,9 @@ class Table:
 
     def summary(self) -> str:
         r"""Say in one sentence which column was taken for what.
+
+        Returns:
+            The sentence, which the commands print as a note.
 
         Example:
             >>> hivdash.read_table(b"Year,HIV cases\n2020,12\n2021,15\n2022,19\n").summary()

@@ -8,6 +8,7 @@ import threading
 
 import pytest
 
+from tests.support.browser import start_a_long_fit
 from tests.support.processes import Server, has_ended, wait_until
 from tests.support.proxy import reverse_proxy
 
@@ -38,7 +39,7 @@ def test_without_a_temporary_folder_only_workbooks_fail_and_they_say_why(fragile
 
 def start_a_fit(visitor, server):
     """Gives the job's process, held still so that the job cannot end too soon."""
-    visitor.press("Fit")
+    start_a_long_fit(visitor)
     (job,) = wait_until(lambda: server.family()[1:], what="the job's process")
     wait_until(lambda: "job.serve()" in " ".join(job.cmdline()), what="the job's program")
     job.suspend()
@@ -85,7 +86,7 @@ def test_a_fit_outlasts_lost_polls_and_a_reload(fragile, server, visit):
 
 def test_sigterm_ends_the_job_and_after_a_restart_the_page_says_so(fragile, visit):
     visitor = visit(fragile.url).open("/fit")
-    visitor.press("Fit")
+    start_a_long_fit(visitor)
     wait_until(lambda: float(visitor.find("#fit-progress").get_attribute("value")), 40, "progress")
     (job,) = fragile.family()[1:]
     fragile.popen.send_signal(signal.SIGTERM)

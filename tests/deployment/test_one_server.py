@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from benchmarks import load
+from tests.support.browser import start_a_long_fit
 from tests.support.processes import Server, wait_until
 from tests.support.proxy import reverse_proxy
 
@@ -59,7 +60,7 @@ def test_the_page_says_when_the_server_goes_away_and_carries_on_when_it_is_back(
 def test_local_jobs_are_capped_and_a_killed_one_leaves_no_spinner(tmp_path, visit):
     with Server(tmp_path / "log", HIVDASH_MAX_JOBS=1, TMPDIR=tmp_path) as server:
         visitor = visit(server.url).open("/fit")
-        visitor.press("Fit")
+        start_a_long_fit(visitor)
         (job,) = wait_until(lambda: server.family()[1:], what="the job's process")
         job.suspend()
         first = visitor.driver.current_window_handle

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from tests.support.browser import start_a_long_fit
 from tests.support.processes import Process, Server, wait_until
 from tests.support.proxy import reverse_proxy
 from tests.support.redis_server import REDIS_SERVER, Redis
@@ -55,7 +56,7 @@ def fit_succeeds(visitor):
 
 
 def start_a_fit(visitor):
-    visitor.press("Fit")
+    start_a_long_fit(visitor)
     wait_until(
         lambda: float(visitor.find("#fit-progress").get_attribute("value")) > 0, 30, "progress"
     )

@@ -4,8 +4,11 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import hivdash
+from hivdash.data.bundled import pakistan
 from hivdash.papers.fbm.death_rate import death_rate_paths, driving_noise
+from hivdash.papers.levy.fit_profile import Profile, in_words, stretches
 from hivdash.papers.levy.fitting import published_fit
+from tests.support.synthetic import yearly
 
 
 def test_table_8_gives_table_9():
@@ -140,3 +143,62 @@ def test_warnings_for_short_series_trends_and_an_h_that_the_model_cannot_take():
 def test_a_series_that_cannot_be_fitted_says_why(values, spacing, words):
     with pytest.raises(hivdash.InputError, match=words):
         hivdash.fit_noise(values, spacing)
+
+
+def series(name, values, times=None):
+    rows = zip(times or range(2000, 2000 + len(values)), values, strict=True)
+    return hivdash.read_table(
+        f"year,{name}\n{''.join(f'{t},{v:.6g}{chr(10)}' for t, v in rows)}".encode()
+    )
+
+
+RISING = np.round(900 * 1.1 ** np.arange(16))
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (series("New HIV infections", RISING), "seems to count new cases"),
+        (series("cases", np.cumsum(RISING)), "seems to count a running total"),
+        (series("HIV rate", RISING / 700), "seems to count a rate"),
+        (series("AIDS deaths", RISING), "seems to count deaths"),
+        (series("Anzahl", RISING), "its name does not say so"),
+        (series("cases", 1000 * RISING), "too large for a population of 200,000"),
+        (series("cases", np.tile([300, 1500], 8)), "The fit to cases is poor"),
+        (series("cases", 1e12 * RISING / 900), "ended at the bound"),
+    ],
+)
+def test_the_fit_warns_of_a_series_that_it_does_not_suit(table, words):
+    warnings = hivdash.fit(table, starts=2, profile=False).to_dict()["warnings"]
+    assert any(words in each and "calibrate" in each for each in warnings)
+
+
+def test_pakistan_has_no_warning_and_its_profile_runs_on_to_where_the_fit_worsens(pakistan_fit):
+    ((low, high),) = pakistan_fit.stretches
+    assert pakistan_fit.warnings == () and pakistan_fit.margin == 1.03
+    assert 1 < low < 1.3 and 11 < high < pakistan_fit.profile.r0[-1]
+
+
+def test_a_short_series_gets_a_wider_margin_that_holds_the_true_r0():
+    random, truth = np.random.default_rng(1), synthetic(np.arange(0, 120, 12))
+    noisy = {role: each * random.lognormal(0, 0.03, 10) for role, each in truth.items()}
+    result = hivdash.fit(yearly(**noisy), {"start_susceptible": 5e5}, starts=6)
+    rates = {"beta_acute": 1.5, "beta_chronic": 0.2, "beta_unsuppressed": 0.05, "beta_aids": 0.3}
+    r0 = hivdash.thresholds(hivdash.scenario("levy", "pakistan", **rates)).r0
+    assert result.margin == approx(1 + 5.117 / 9, abs=0.005)  # F(1, 9) from a table.
+    assert any((low or 0) < r0 < (high or np.inf) for low, high in result.stretches)
+
+
+def test_a_gap_and_an_open_end_of_the_profile_are_told():
+    profile = Profile(np.array([1.0, 2, 3, 4, 5]), np.array([3.0, 1, 3, 1, 1.5]))
+    found = stretches(profile, [], 2.0)
+    assert found == [(1.5, 2.5), (3.5, None)]
+    assert "from 1.5 to 2.5, and from 3.5 to at least 5 fit" in in_words(found, profile, 2.0)
+
+
+def test_a_smooth_series_is_not_called_fractional_noise_and_gets_no_endless_interval():
+    for values in (np.sin(np.arange(48) / 2), pakistan().series["art"]):
+        result = hivdash.fit_noise(values, 1)
+        assert any("fGn estimate" in each and "above 1" in each for each in result.warnings)
+        low, high = result.to_dict()["fou"]["reversion_interval"]
+        assert high is None or high < 1e6 * low

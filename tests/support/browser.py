@@ -184,3 +184,8 @@ class Visitor:
 
     def screenshot(self, path):
         self.driver.save_screenshot(str(path))
+
+
+def start_a_long_fit(visitor):
+    """The paper's own fit, which lasts long enough to be interrupted."""
+    visitor.choose("#fit-model", "paper").press("Fit")

@@ -9,6 +9,7 @@ import pytest
 import hivdash
 from hivdash.analysis import scans
 from hivdash.analysis.simulation import final_states
+from hivdash.papers.levy.noise_estimate import pakistan_noise
 from hivdash.papers.levy.page.form import pakistan_summary
 from hivdash.papers.levy.true_mean import true_mean_load
 from hivdash.web.lessons import library
@@ -51,8 +52,8 @@ def end(field, *where, stage="load", **values):
     )[-1]
 
 
-def test_there_are_ten_and_every_number_is_filled_in(serving):
-    assert (len(LESSONS), PROBLEMS) == (10, [])
+def test_there_are_eleven_and_every_number_is_filled_in(serving):
+    assert (len(LESSONS), PROBLEMS) == (11, [])
     for lesson in LESSONS.values():
         assert lesson.goals and len(lesson.questions) >= 2
         for step in lesson.steps:
@@ -85,7 +86,16 @@ def test_write_your_own():
     assert with_line("I -> S; 0.4 * I").r0 == pytest.approx(0.5 / 0.6)
     rates = [with_line(f"beta ~ white({sigma})").growth_rate for sigma in (0.5, 0.77, 1)]
     assert rates == pytest.approx([0.3 - 0.125, 0, 0.3 - 0.5], abs=0.004)
-    assert list(LESSONS)[-2:] == ["kept-alive", "write-your-own"]
+    assert list(LESSONS)[-3:] == ["kept-alive", "write-your-own", "that-noisy"]
+
+
+def test_that_noisy():
+    shown, fitted = at("that-noisy", 3), pakistan_noise()
+    for key in ("beta", "gamma", "sigma", "start_I"):
+        assert shown[key] == pytest.approx(fitted.scenario[key], rel=0.005)
+    assert fitted.estimates["sigma"].high < 0.1 and 8 < fitted.noise_needed < 12
+    flip = scans.flips(shown, "sigma")[0].value
+    assert flip / math.sqrt(12) == pytest.approx(1 / 5, abs=0.02) and flip < 0.8
 
 
 def test_dies_out():
@@ -271,7 +281,7 @@ def test_a_teacher_can_add_a_lesson(serving, tmp_path, encoding):
 def test_a_faulty_lesson_is_named_and_the_others_stay(tmp_path, right, wrong, words):
     (tmp_path / "mine.md").write_text(MINE.replace(right, wrong))
     lessons, (problem,) = library.read_all(tmp_path)
-    assert len(lessons) == 10 and "mine.md" in problem and words in problem
+    assert len(lessons) == 11 and "mine.md" in problem and words in problem
 
 
 def test_no_value_is_called_enough_when_none_is(serving):

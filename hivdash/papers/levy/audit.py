@@ -115,7 +115,7 @@ def _on_the_noise() -> Finding:
         f"Plain growth with noise, fitted to the cases by maximum likelihood. The paper's common "
         f"noise, {tuned:.2f}, is {tuned / sigma.value:.0f} times the estimate. Its authors tuned "
         "that to give extinction, and left estimating it to future work.",
-        "/lessons/that-noisy/1",
+        "/fit",
         ("Noise σ, a √year", "Least that the data allow", "Most they allow", "Extinction needs"),
         is_ours=True,
     )  # fmt: skip
