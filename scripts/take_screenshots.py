@@ -21,6 +21,9 @@ with tempfile.TemporaryDirectory() as folder, Server(Path(folder, "log")) as ser
         for name, (theme, path) in PICTURES.items():
             visitor.prefer(theme)
             visitor.open(path)
+            if path == "/fit":
+                visitor.press("Fit")
+                visitor.see("#fit-results", "Your fit", 60)
             time.sleep(2)  # For the map's sampled layers.
             visitor.screenshot(ROOT / "docs" / "images" / f"{name}.png")
     finally:

@@ -54,6 +54,8 @@ export class FitPage {
   /** The form that is on its way, which a press of Fit waits for. */
   arriving = Promise.resolve();
   asked = 0;
+  /** Of the last small model, for the visitor to start their own from. */
+  lastText = "";
   report = make("div");
   body = make("div", { className: "stack" });
   understood = one("details.understood-data");
@@ -80,6 +82,13 @@ export class FitPage {
       this.jobs.job?.cancel();
       for (const name of ["fit-report", "fit-wishes"]) keep(name, null);
     });
+    addEventListener("hivdash:read", () => {
+      this.jobs.report.replaceChildren();
+      // What is on show belongs to the last table that could be read.
+      for (const part of [this.understood, this.report, this.body]) {
+        part.classList.toggle("outdated", this.upload.isUnread);
+      }
+    });
     addEventListener("click", (event) => followLongLink(event));
   }
 
@@ -94,7 +103,7 @@ export class FitPage {
   /** @param {Record<string, Record<string, string>>} groups */
   modelList(groups) {
     const select = list("fit-model", [], "", (model) => {
-      if (model === OWN && !this.wishes.text) this.setText(drafts()[0]?.text ?? this.form?.text);
+      if (model === OWN && !this.wishes.text) this.setText(drafts()[0]?.text ?? this.lastText);
       this.wishes.model = model;
       this.refresh();
     });
@@ -133,6 +142,7 @@ export class FitPage {
     this.table = table;
     one("summary", this.understood).textContent = `${table.name}, as understood`;
     this.understood.hidden = false;
+    one(".credit").hidden = true;
     if (isSame) return;
     this.understood.open = true;
     setProps("fit-results", { children: [] });
@@ -160,7 +170,9 @@ export class FitPage {
     if (turn !== this.asked) return;
     this.report.replaceChildren(...(form.error === undefined ? [] : [message(form.error)]));
     this.form = form.error === undefined ? form : null;
-    this.body.inert = !this.form;
+    this.body.hidden = !this.form;
+    if (form.keys?.includes("first_date")) this.upload.options.open = true;
+    this.lastText = form.text || this.lastText;
     if (this.form) this.draw(this.form);
   }
 

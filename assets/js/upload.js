@@ -131,6 +131,7 @@ export class Upload {
     const problem = answer.error ?? answer.problem;
     this.report.replaceChildren(...(problem ? [message(problem)] : []));
     this.isUnread = !answer.table;
+    dispatchEvent(new Event("hivdash:read"));
     const faults = answer.keys ?? answer.faults ?? [];
     if (faults.some((key) => key !== "where" && key !== "sum")) this.options.open = true;
     if (answer.error !== undefined) return;

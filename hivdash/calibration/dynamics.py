@@ -31,7 +31,7 @@ from hivdash.systems.network.structure import SCALE, Network, closure
 COUNTER = "#new"
 #: Stages, variables that wander and white noises, together.
 MOST_DIMENSIONS = 40
-_MOST_PIECES_A_ROW, _MOST_PIECES = 12, 1500
+_USUAL_PIECES_A_ROW, _MOST_PIECES_A_ROW, _MOST_PIECES = 3, 12, 1500
 #: A state may take about this many steps over the whole series, before it counts as lost.
 _STEPS_IN_ALL = 60_000
 #: A flow that would overdraw its source empties it this many times faster than the rows come.
@@ -194,20 +194,24 @@ class Dynamics:
         known = {**vars(self.case.numbers()), **values}
         return known | {SCALE.name: known["noise_scale"]}
 
+    def _pace(self, named: Mapping[str, Cells], times: Floats) -> float:
+        """The pieces that a unit of time needs, judged along the solution without noise."""
+        system = NetworkSystem(
+            self._plain, named, noise_scale=named["noise_scale"], calculus="ito", level=0.0,
+            is_whole=False,
+        )  # fmt: skip
+        try:
+            along_it = system.course(np.linspace(0, times[-1], 33)).along | {DRAIN_SPEED.name: 0.0}
+        except InputError:  # A search may start from values that are far too wild.
+            return _USUAL_PIECES_A_ROW / float(times[0])
+        return step.pace(system.noise, along_it, times[-1]).noise_steps
+
     def pieces(self, values: Mapping[str, float], times: Floats) -> Pieces:
         """Short enough for the noise at these values. No piece holds a sudden change in a rate."""
         named, spacing = self._named({k: np.float64(v) for k, v in values.items()}), float(times[0])
-        each_row = 1
-        if self.pushes:
-            system = NetworkSystem(
-                self._plain, named, noise_scale=named["noise_scale"], calculus="ito", level=0.0,
-                is_whole=False,
-            )  # fmt: skip
-            course = system.course(np.linspace(0, times[-1], 33))
-            along_it = course.along | {DRAIN_SPEED.name: 0.0}
-            needed = step.pace(system.noise, along_it, times[-1]).noise_steps * spacing
-            most = min(_MOST_PIECES_A_ROW, _MOST_PIECES * spacing / times[-1])
-            each_row = max(1, math.ceil(min(needed, most)))
+        most = min(_MOST_PIECES_A_ROW, _MOST_PIECES * spacing / times[-1])
+        needed = self._pace(named, times) * spacing if self.pushes else 1
+        each_row = max(1, math.ceil(min(needed, most)))
         cuts = [np.zeros(1)]
         for before, after in zip([0.0, *times[:-1]], times, strict=True):
             count = round(each_row * min((after - before) / spacing, 50)) if self.pushes else 1
@@ -218,6 +222,12 @@ class Dynamics:
         apart = np.abs(dates[:, None] - edges).min(axis=1) > 1e-7 * spacing
         edges = np.union1d(edges, dates[apart])
         return Pieces(edges, np.searchsorted(edges, times).tolist(), calendar.longest_step)
+
+    def later_dates(self, values: Mapping[str, float], after: float) -> Floats:
+        """The times after this one at which a rate changes at once."""
+        named = self._named({key: np.float64(each) for key, each in values.items()})
+        dates = timing.fixed_dates(self._plain, named)
+        return np.asarray(dates[dates >= after])
 
     def loaded(self, values: Mapping[str, Floats], cases: int, pieces: Pieces) -> "Loaded":
         """`values` has an entry for each case, under the keys that differ from the scenario's."""

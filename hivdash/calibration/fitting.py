@@ -7,17 +7,17 @@ import numpy as np
 from hivdash.analysis.simulation import Progress
 from hivdash.analysis.thresholds import thresholds
 from hivdash.calibration import optimum, sentences
-from hivdash.calibration.checking import checked
-from hivdash.calibration.dynamics import Pieces, network_of, noise_keys
+from hivdash.calibration.checking import at_the_ends, checked
+from hivdash.calibration.dynamics import Pieces
 from hivdash.calibration.gaussian import Filtered
 from hivdash.calibration.likelihood import SPREAD_OF
-from hivdash.calibration.noise_needed import reach_of_noise
+from hivdash.calibration.noise_needed import factor_needed, noise_curve
 from hivdash.calibration.particles import report_quantiles
 from hivdash.calibration.problem import Problem
 from hivdash.calibration.profiles import Profile
 from hivdash.calibration.quantities import Quantity
 from hivdash.calibration.reporting import LEAST_SPREAD
-from hivdash.calibration.result import Calibration, Estimate, FittedSeries, NoiseCurve, Optimum
+from hivdash.calibration.result import Calibration, Estimate, FittedSeries, Optimum
 from hivdash.calibration.search import Site
 from hivdash.data.table import Table
 from hivdash.scenarios import Scenario
@@ -102,11 +102,18 @@ def solve(problem: Problem, progress: Progress | None = None) -> Calibration:
         for key, value in (("r0", at_best.r0), ("growth_rate", at_best.growth_rate))
     )
     report(0.95)
-    factor, curve = _noise(problem, case, estimates) if growth.value is not None else (None, None)
+    factor = curve = None
+    if growth.value is not None and problem.likelihood.dynamics.pushes:
+        factor = factor_needed(case)
+        curve = noise_curve(case, {key: estimates[key] for key in problem.noises})
     reporting = {k: v for k, v in (problem.given | values).items() if k not in case.values}
     series = _series(problem, values, pieces, check.filtered)
     edges = [space.keys[index] for index in space.at_an_edge(tops[0].point)] if tops else []
-    warnings += [*sentences.about_the_fit(series, estimates, edges), *check.warnings]
+    doubts = [*sentences.doubts(problem, values, series, estimates), *check.warnings]
+    if tops and not check.warnings and curve:
+        doubts += at_the_ends(problem, explored, curve.key, check)
+    warnings += [*doubts, *sentences.about_the_search(series, estimates, edges)]
+    said = sentences.conclusion(case, curve, estimates, factor, growth, at_best.verdict)
     warnings += [each for each in at_best.warnings if not each.startswith("R0 is undefined")]
     report(1.0)
     return Calibration(
@@ -118,7 +125,7 @@ def solve(problem: Problem, progress: Progress | None = None) -> Calibration:
         growth,
         factor,
         curve,
-        tuple(sentences.conclusion(curve, estimates, factor, growth, at_best, case.spec.time_unit)),
+        (*said, *[sentences.IN_DOUBT] * bool(doubts)),
         case,
         reporting,
         problem.seen.error,
@@ -145,34 +152,6 @@ def _optimum(problem: Problem, site: Site, correction: float) -> Optimum:
     values = problem.space.named(site.point)
     case = problem.scenario_at(values)
     return Optimum(site.height + correction, thresholds(case, effort=0.1).r0, values, case)
-
-
-def _noise(
-    problem: Problem, case: Scenario, estimates: Mapping[str, Estimate]
-) -> tuple[float | None, NoiseCurve | None]:
-    """The factor that is needed, and the curve along the noise that bears most on the growth."""
-    if not problem.likelihood.dynamics.pushes:
-        return None, None
-    rate = thresholds(case).growth_rate
-    is_calm = rate == thresholds(case.replace(noise_scale=0)).growth_rate
-    if is_calm:  # A noise of 0 cannot be scaled, so the curve follows the most that is allowed.
-        most = {
-            key: estimates[key].high or float(estimates[key].held[-1]) for key in problem.noises
-        }
-        case = case.replace(**most)
-
-    def effect(key: str) -> float:
-        with_it, without = (thresholds(each) for each in (case, case.replace(**{key: 0})))
-        return abs((with_it.growth_rate or 0.0) - (without.growth_rate or 0.0))
-
-    given = sorted(noise_keys(network_of(case)) & case.values.keys())
-    keys = [key for key in problem.noises or given if case[key] > 0] or ["noise_scale"]
-    key = max(keys, key=effect)
-    allowed = estimates[key].high if key in estimates else None
-    reach = reach_of_noise(case, min((allowed or 0.0) / case[key], 1000.0))
-    needed = reach.needed and reach.needed * case[key]
-    curve = NoiseCurve(key, reach.factors * case[key], reach.growth_rates, needed)
-    return None if is_calm else reach.needed, curve
 
 
 def _series(

@@ -14,12 +14,18 @@ import numpy as np
 from hivdash.arrays import Floats
 from hivdash.calibration.dynamics import Pieces
 from hivdash.calibration.likelihood import NOBODY, SCALE_OF, SPREAD_OF, Likelihood
+from hivdash.calibration.reporting import plain_update
 
 #: How many standard deviations the differences reach. This one matches a normal's fourth moment.
 REACH = math.sqrt(3)
 _CALM_TOLERANCE, _NOISY_TOLERANCE = 1e-8, 1e-6
 #: Added to each variance, so that a state which is known exactly still has a Cholesky factor.
 _JITTER = 1e-13
+#: The offset of a stage that can empty, as a share of its start, and that of a counter that can be
+#: negative, as a multiple of the largest count.
+_OFFSET, _COUNTER_OFFSET = 0.003, 30.0
+#: An empty stage is expected to give this share of the smallest report.
+_FLOOR = 1e-3
 #: A log that is this uncertain is lost.
 _MOST_VARIANCE = 200.0
 
@@ -48,19 +54,16 @@ def gaussian_filter(
             for piece in range(first, end):
                 belief.advance(piece, is_last=piece == end - 1)
             for series, count in enumerate(reported[row].tolist()):
-                place = belief.size + series
-                centre[:, row, series] = belief.mean[:, place]
-                variance[:, row, series] = belief.covariance[:, place, place]
+                centre[:, row, series], variance[:, row, series] = belief.forecast(series)
                 if not math.isnan(count):
-                    total += belief.learn(place, count, spreads[series])
+                    total += belief.learn(series, count, spreads[series])
     return Filtered(np.where(np.isfinite(total), total, -np.inf), centre, variance, belief.bend)
 
 
 class _Belief:
     """A normal law for each case: of the state, and at a row also of each series' ln m.
 
-    A stage's coordinate is ln(amount + offset). The offset is 0, except for a stage that can empty,
-    whose coordinate it makes nearly linear.
+    A stage's coordinate is ln(amount + offset). The offset is 0, except for a stage that can empty.
 
     A normal law on the logs does not keep a sum such as S + I, and the error would build up. So
     the log of each pool's total is a coordinate too, and its stages are scaled to it.
@@ -85,15 +88,18 @@ class _Belief:
         self._axes = (self.size + dynamics.pushes) * bool(dynamics.pushes)
         self.bend = 0.0
 
-        counted = np.nanmax(likelihood.reported, axis=0)[:, None] / scales
-        roomy = np.maximum(loaded.starts.sum(axis=1), counted.max(axis=0))
-        self._offsets = np.where(dynamics.can_empty[:, None], 10 * roomy, 0.0)[..., None]
-        self._offsets[likelihood.counter] = np.minimum(
-            self._offsets[likelihood.counter], 30 * counted.max(axis=0)[:, None]
-        )
-        #: The series that count a stage which can empty. Their logs are matched to their moments.
-        can_empty = likelihood.members @ dynamics.can_empty * self._axes
-        self._shaky: list[int] = np.flatnonzero(can_empty).tolist()
+        counted = (np.nanmax(likelihood.reported, axis=0)[:, None] / scales).max(axis=0)
+        sizes = np.where(loaded.starts > 0, loaded.starts, counted[:, None]).T
+        self._offsets = (dynamics.can_empty[:, None] * _OFFSET * sizes)[..., None]
+        #: Under white noise on infection, the new cases of a short time are normal and may be
+        #: negative. These series count them, and have m itself as their coordinate.
+        self._plain: list[int] = []
+        if likelihood.seen.counts_new and dynamics.can_empty[-1]:
+            self._offsets[-1] = _COUNTER_OFFSET * counted[:, None]
+            self._plain = np.flatnonzero(likelihood.members[:, -1]).tolist()
+        smallest = np.nanmin(np.where(likelihood.reported > 0, likelihood.reported, np.nan), axis=0)
+        can_empty = likelihood.members @ dynamics.can_empty > 0
+        self._floors = np.where(can_empty, _FLOOR * smallest, NOBODY)[:, None, None]
 
         self.mean = np.zeros((cases, self.size))
         self.mean[:, : self._stages.stop] = self._logs(loaded.starts.T[..., None])[..., 0].T
@@ -139,12 +145,14 @@ class _Belief:
         points, stages, axes = self._points(), self._stages, self._axes
         points[stages] = self._amounts(points)
         self._loaded.advance(points[stages.start :], piece, self._tolerance)
+        people = points[stages.start : stages.start + self._likelihood.counter.start]
+        np.maximum(people, 0.0, out=people)
         found = [self._logs(points[stages]), points[stages.stop : self.size]]
         if is_last:
             counted = np.tensordot(self._likelihood.members, points[stages], 1)
             counted *= self._scales[..., None]
-            found.append(np.log(np.maximum(counted, NOBODY)))
-            found[-1][self._shaky] = counted[self._shaky]
+            found.append(np.log(np.maximum(counted, self._floors)))
+            found[-1][self._plain] = counted[self._plain]
         outputs = np.concatenate(found).transpose(1, 0, 2)
         middle, ahead, behind = (
             outputs[..., :1],
@@ -157,26 +165,28 @@ class _Belief:
         parts = np.concatenate([slopes, bends * math.sqrt(0.5)], axis=-1)
         self.covariance = parts @ parts.transpose(0, 2, 1)
         self.bend = max(self.bend, float(np.abs(bends[0]).max(initial=0.0)))
-        for series in self._shaky if is_last else ():
-            self._match_log(self.size + series)
 
-    def _match_log(self, place: int) -> None:
-        """From the moments of m to those of ln m, as if m were lognormal."""
-        mean = np.maximum(self.mean[:, place], NOBODY)
-        relative = np.minimum(self.covariance[:, place, place] / mean / mean, 1e6) + 1e-30
-        variance = np.log1p(relative)
-        factor = np.sqrt(variance / (self.covariance[:, place, place] + NOBODY))
-        self.covariance[:, place] *= factor[:, None]
-        self.covariance[:, :, place] *= factor[:, None]
-        self.mean[:, place] = np.log(mean) - variance / 2
+    def forecast(self, series: int) -> tuple[Floats, Floats]:
+        """The mean and the variance of ln m."""
+        place = self.size + series
+        mean, variance = self.mean[:, place], self.covariance[:, place, place]
+        if series not in self._plain:
+            return mean, variance
+        mean = np.maximum(mean, self._floors[series, 0])
+        of_log = np.log1p(np.minimum(variance / mean**2, 1e6))
+        return np.log(mean) - of_log / 2, of_log
 
-    def learn(self, place: int, count: float, spread: Floats) -> Floats:
+    def learn(self, series: int, count: float, spread: Floats) -> Floats:
         """Take in one report. Returns the log of its density."""
-        error, centre = self._likelihood.error, self.mean[:, place]
+        error, place = self._likelihood.error, self.size + series
+        centre = self.mean[:, place]
         if not self._axes:
             return error.log_density(count, centre, spread)
         shared = self.covariance[:, place].copy()
-        density, pull, shrink = error.update(count, centre, shared[:, place], spread)
+        if series in self._plain:
+            density, pull, shrink = plain_update(error, count, centre, shared[:, place], spread)
+        else:
+            density, pull, shrink = error.update(count, centre, shared[:, place], spread)
         self.mean = self.mean + shared * pull[:, None]
         self.covariance -= shared[:, :, None] * shared[:, None, :] * shrink[:, None, None]
         return density

@@ -15,8 +15,8 @@ from hivdash.schema.model import Model
 NEW, TOTAL, LOAD = "new", "total", "load"
 LOGNORMAL, COUNTS = ERRORS = ("lognormal", "counts")
 FEWEST_VALUES, MOST_ROWS = 3, 1000
-#: A total's first value is one period's cases if it is at most this many times the next periods'.
-_PLAUSIBLE_FIRST = 3
+#: The first periods of a running total say what its first value could be, if it starts from 0.
+_FIRST_PERIODS = 8
 
 
 @dataclass(frozen=True)
@@ -163,10 +163,26 @@ def _differenced(table: Table, role: str, totals: Floats, notes: list[str]) -> F
             ["observe"],
         )
     steps = np.diff(totals)
-    next_ones = steps[np.isfinite(steps)][:3]
-    starts_at_0 = len(next_ones) and 0 < totals[0] <= _PLAUSIBLE_FIRST * next_ones.mean()
+    if np.isfinite(steps).sum() < FEWEST_VALUES:
+        raise InputError(
+            f"A running total is differenced between neighbouring rows, but too few of {role} have "
+            "a value next to another. Leave out the empty rows.",
+            ["observe"],
+        )
+    starts_at_0 = _is_one_period(totals[0], steps[:_FIRST_PERIODS])
     notes.append(
         f"The running total of {role} was differenced, and fitted as new cases. Its first value "
         + ("was taken as one period's." if starts_at_0 else "is only where the total starts from.")
     )
     return np.append(totals[0] if starts_at_0 else math.nan, steps)
+
+
+def _is_one_period(first: float, steps: Floats) -> bool:
+    """Whether it lies within the usual scatter of the line through the steps' logs."""
+    places = np.flatnonzero(np.isfinite(steps))
+    if len(places) < FEWEST_VALUES or not first > 0:
+        return False
+    logs = np.log(steps[places] + 0.5)
+    line = np.polyfit(places, logs, 1)
+    scatter = float(np.std(logs - np.polyval(line, places), ddof=2))
+    return bool(abs(math.log(first + 0.5) - np.polyval(line, -1)) <= 2.5 * scatter + 0.01)

@@ -1,6 +1,5 @@
 """Finding the top of the likelihood, and the profiles around it."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,6 +19,7 @@ from hivdash.schema.parameter import Group
 
 #: Points are scattered this far about the given ones, and the best few are climbed from.
 _SCATTERED, _SCATTER, _CLIMBED = 64, 2.5, 5
+_SLOWER = (12, 52, 365)
 _ROUGH, _FINE = 0.02, 1e-4
 _MOST_ROUGH_STEPS, _MOST_FINE_STEPS, _MOST_ROUNDS = 40, 80, 3
 #: Tops that lie this far below the best are of no interest.
@@ -64,8 +64,7 @@ def explore(problem: Problem, report: Callable[[float], None]) -> Explored:
     usual = {each.key: each.usual for each in space.unknowns}
     surface = Surface(problem.likelihood, space, pieces_for(problem, usual), meter.tick)
     tops = _climbed(surface, _starts(problem, surface, usual), _ROUGH, _MOST_ROUGH_STEPS)
-    with contextlib.suppress(InputError):  # Too wild a top keeps the pieces that found it.
-        surface.pieces = pieces_for(problem, space.named(tops[0].point))
+    surface.pieces = pieces_for(problem, space.named(tops[0].point))
     starts = [site.point for site in _distinct(tops)]
     for _ in range(_MOST_ROUNDS):
         tops = _distinct(_climbed(surface, starts, _FINE, _MOST_FINE_STEPS))
@@ -89,9 +88,22 @@ def _starts(problem: Problem, surface: Surface, usual: dict[str, float]) -> list
     random = np.random.default_rng(problem.case["seed"])
     is_scattered = [not key.startswith(SPREAD_OF) for key in space.keys]
     offsets = random.uniform(-_SCATTER, _SCATTER, (_SCATTERED, len(given))) * is_scattered
-    scattered = np.clip(sized + offsets, space.low, space.high)
+    slowed = [
+        space.point(_sized(problem, surface.pieces, _slowed(problem, usual, by))) for by in _SLOWER
+    ]
+    scattered = np.clip([*(sized + offsets), *slowed], space.low, space.high)
     best = np.argsort(-surface.heights(scattered))[:_CLIMBED]
     return [given, sized, *scattered[best]]
+
+
+def _slowed(problem: Problem, usual: dict[str, float], factor: float) -> dict[str, float]:
+    """As if the rates had been meant for a longer unit of time."""
+    groups = {key: each.group for key, each in problem.case.spec.by_key.items()}
+    powers = {Group.RATES: 1.0, Group.TRANSMISSION: 1.0, Group.NOISE: 0.5}
+    return {
+        key: value / factor ** powers.get(groups.get(key, Group.START), 0)
+        for key, value in usual.items()
+    }
 
 
 def _sized(problem: Problem, pieces: Pieces, usual: dict[str, float]) -> dict[str, float]:
@@ -111,9 +123,7 @@ def _sized(problem: Problem, pieces: Pieces, usual: dict[str, float]) -> dict[st
 
 def _climbed(surface: Surface, starts: list[Floats], tolerance: float, steps: int) -> list[Site]:
     low, high = surface.space.low, surface.space.high
-    tops = surface.together(
-        climb(start, low, high, tolerance=tolerance, most_steps=steps) for start in starts
-    )
+    tops = surface.together(climb(start, low, high, tolerance, steps) for start in starts)
     tops.sort(key=lambda site: -site.height)
     if tops[0].height == -np.inf:
         raise unsolvable()

@@ -8,7 +8,8 @@ import numpy as np
 
 from hivdash.arrays import TINY, Floats
 from hivdash.calibration.quantities import Local, Quantity
-from hivdash.calibration.search import Search, Site, Surface, best_step, climb
+from hivdash.calibration.search import Penalty, Search, Site, Surface, best_step, climb_from
+from hivdash.calibration.unknowns import Shape
 
 #: Half of the 95% point of χ² with one degree of freedom.
 DROP = 1.92
@@ -16,21 +17,28 @@ DROP = 1.92
 BETTER = 0.05
 #: A profile is nearly straight in its depth, √(2·drop), so steps and ends are found in that.
 _END = math.sqrt(2 * DROP)
-_DEPTH_A_STEP, _NEAR_ENOUGH = 0.75, 0.025
-_MOST_POINTS, _MOST_CLIMBING, _TOLERANCE = 30, 25, 0.004
+_DEPTH_A_STEP, _NEAR_ENOUGH, _OVERSHOOT = 0.75, 0.025, 0.9
+_MOST_STALLS, _NEAR_THE_LEAST = 3, 0.3
+_MOST_POINTS, _MOST_CLIMBING, _TOLERANCE = 36, 25, 0.004
 #: The pull towards the wanted level is this many times as stiff as the likelihood over one step.
 _STIFFNESS = 60.0
 #: A step of the walk moves no coordinate further than this, lest it lose the ridge.
 _LONGEST_MOVE = 1.5
 #: An edge of the search holds the likelihood down if that still rises this fast across it.
-_PRESSING = 0.1
+_PRESSING, _NEAR_AN_EDGE = 0.1, 0.1
+
+
+class Held(NamedTuple):
+    """A level, and the best site that has it."""
+
+    level: float
+    site: Site
 
 
 class Side(NamedTuple):
     """One side of a profile."""
 
-    #: Each level that was held, with the best site there.
-    held: list[tuple[float, Site]]
+    held: list[Held]
     #: The level at which the interval ends. None if the search ended first.
     end: float | None
 
@@ -40,44 +48,97 @@ def _depth(top: float, site: Site) -> float:
 
 
 class Walk:
-    """From a site inside the interval, outwards along one quantity's profile."""
+    """From a site inside the interval, outwards along one quantity's profile.
+
+    A long step can lose a narrow ridge and look like a drop. So the walk believes only an end that
+    it has come close to from inside, and otherwise leaves the interval open.
+    """
 
     def __init__(self, surface: Surface, quantity: Quantity, direction: int, top: float) -> None:
-        self._space, self._quantity, self._direction, self._top = (
-            surface.space, quantity, direction, top,
-        )  # fmt: skip
+        self._space, self._quantity = surface.space, quantity
+        self._direction, self._top = direction, top
 
     def run(self, start: Site) -> Search[Side]:
-        inside = self._quantity.level(start.point), start
-        outside: tuple[float, Site] | None = None
+        inside = Held(self._quantity.level(start.point), start)
+        outside: Held | None = None
         held, stride, stalls = [inside], self._first_stride(start), 0
         for _ in range(_MOST_POINTS if stride else 0):
-            local = self._quantity.near(inside[1].point)
-            tangent = self._tangent(inside[1], local)[0]
             if outside:
-                wanted = self._between(inside, outside)
-            else:
-                stride = min(stride, _LONGEST_MOVE / max(np.abs(tangent).max(), TINY))
-                wanted = inside[0] + self._direction * stride
-            guess = inside[1].point + tangent * (wanted - inside[0])
-            site = yield from self._hold(wanted, abs(wanted - inside[0]), guess, local)
-            level = self._quantity.level(site.point) if site.height > -np.inf else math.nan
-            moved = self._direction * (level - inside[0])
-            if not moved > 0.02 * abs(wanted - inside[0]):  # At an end, or the step was too long.
-                if outside or (stalls := stalls + 1) > 2 or self._is_at_its_end(inside[1]):
-                    return Side(held, self._end(inside, outside))
-                stride /= 4
+                stride = self._share(inside, outside) * abs(outside.level - inside.level)
+            found, stride = yield from self._step(inside, stride)
+            moved = self._direction * (found.level - inside.level)
+            if not moved > 0.02 * stride:
+                if (stalls := stalls + 1) > _MOST_STALLS or not self._first_stride(inside.site):
+                    break
+                outside, stride = None, stride / 4
                 continue
-            held.append((level, site))
-            depth = _depth(self._top, site)
-            if depth < _END:
-                gained = max(depth - _depth(self._top, inside[1]), _DEPTH_A_STEP / 3)
-                inside, stride = (level, site), moved * _DEPTH_A_STEP / gained
-            elif not outside or self._direction * (level - outside[0]) < 0:
-                outside = level, site
-            if outside and abs(depth - _END) < _NEAR_ENOUGH:
-                break
-        return Side(held, self._end(inside, outside) if outside or not stride else None)
+            before, depth = (_depth(self._top, each.site) for each in (inside, found))
+            if depth > _END + _OVERSHOOT:
+                outside, stride = None, moved * max((_END - before) / (depth - before), 0.15)
+                continue
+            if abs(depth - _END) < _NEAR_ENOUGH:
+                if not (better := (yield from self._second_opinion(found, stride))):
+                    return Side([*held, found], self._crossing(start, inside, found))
+                held.append(better)
+                inside, outside, stride = better, None, self._first_stride(better.site) / 2
+                continue
+            held.append(found)
+            if depth > _END:
+                outside = found
+                continue
+            if outside and depth - before < (_END - before) / 3:  # That drop is in doubt.
+                held = [each for each in held if each is not outside]
+                outside = None
+            inside, stride = found, moved * _DEPTH_A_STEP / max(depth - before, _DEPTH_A_STEP / 3)
+        return Side(held, self._crossing(start, inside, outside) if outside else self._last(inside))
+
+    def _share(self, inside: Held, other: Held) -> float:
+        """How far from one to the other the profile crosses the interval's end."""
+        near, far = (_depth(self._top, each.site) for each in (inside, other))
+        return (_END - near) / (far - near) if far > near else 1.0
+
+    def _step(self, inside: Held, stride: float) -> Search[tuple[Held, float]]:
+        """The best site about a stride further on, and the stride that was really taken."""
+        start, local = inside.site.point, self._quantity.near(inside.site.point)
+        tangent = self._tangent(inside.site, local)[0]
+        stride = min(stride, _LONGEST_MOVE / max(np.abs(tangent).max(), TINY))
+        wanted, move = inside.level + self._direction * stride, tangent * self._direction * stride
+        (low, high), index = self._bounds(wanted), self._quantity.index
+        guess = yield np.clip(start + move, low, high)
+        if guess.height < inside.site.height - DROP:
+            # A product's ridge is straight in the logs, and a difference's in the values.
+            other = yield np.clip(self._space.straight_on(start, move, index), low, high)
+            guess = max(guess, other, key=lambda site: site.height)
+        return (yield from self._hold(guess, wanted, stride, local)), stride
+
+    def _bounds(self, wanted: float) -> tuple[Floats, Floats]:
+        """An unknown is held by its bounds, and any other quantity by a penalty."""
+        low, high, index = self._space.low.copy(), self._space.high.copy(), self._quantity.index
+        if index is not None:
+            low[index] = high[index] = np.clip(wanted, low[index], high[index])
+        return low, high
+
+    def _hold(self, guess: Site, wanted: float, stride: float, local: Local) -> Search[Held]:
+        penalty = _pull(local, wanted, stride) if self._quantity.index is None else None
+        site = yield from climb_from(
+            guess, *self._bounds(wanted), _TOLERANCE, _MOST_CLIMBING, penalty
+        )
+        return Held(self._quantity.level(site.point) if site.height > -np.inf else math.nan, site)
+
+    def _second_opinion(self, end: Held, stride: float) -> Search[Held | None]:
+        """A better site at the same level. Noise and reporting error can stand in for each other,
+        with a top for each, so every strength is tried from its other side."""
+        local = self._quantity.near(end.site.point)
+        for index, unknown in enumerate(self._space.unknowns):
+            if unknown.shape is Shape.STRENGTH and index != self._quantity.index:
+                point = end.site.point.copy()
+                is_off = point[index] <= self._space.low[index]
+                point[index] = unknown.coordinate(unknown.usual if is_off else 0.0)
+                other = yield from self._hold((yield point), end.level, stride, local)
+                is_as_far = self._direction * (other.level - end.level) > -0.02 * stride
+                if is_as_far and other.site.height > end.site.height + 2 * BETTER:
+                    return other
+        return None
 
     def _tangent(self, site: Site, local: Local) -> tuple[Floats, float]:
         """How the best point moves with the level, and the variance of the level."""
@@ -94,53 +155,45 @@ class Walk:
         """0 if no unknown can move the quantity this way."""
         return _DEPTH_A_STEP * math.sqrt(self._tangent(site, self._quantity.near(site.point))[1])
 
-    def _between(self, inside: tuple[float, Site], outside: tuple[float, Site]) -> float:
-        near, far = _depth(self._top, inside[1]), _depth(self._top, outside[1])
-        share = (_END - near) / (far - near)
-        return inside[0] + (outside[0] - inside[0]) * (share if far < 2 * _END else max(share, 0.3))
+    def _crossing(self, start: Site, inside: Held, other: Held) -> float | None:
+        """None if it is an edge of the search that pulls the profile down there."""
+        point, own = other.site.point, {self._quantity.index}
+        pressed = (
+            abs(other.site.slope[i]) > _PRESSING for i in {*self._space.at_an_edge(point)} - own
+        )
+        neared = {*self._space.at_an_edge(point, within=_NEAR_AN_EDGE)} - {
+            *self._space.at_an_edge(point)
+        }
+        if any(pressed) or any(abs(point[i] - start.point[i]) > _LONGEST_MOVE for i in neared):
+            return None
+        return inside.level + (other.level - inside.level) * min(self._share(inside, other), 1.1)
 
-    def _hold(self, wanted: float, step: float, guess: Floats, local: Local) -> Search[Site]:
-        index, low, high = self._quantity.index, self._space.low.copy(), self._space.high.copy()
-        if index is not None:
-            low[index] = high[index] = np.clip(wanted, low[index], high[index])
-            return (
-                yield from climb(guess, low, high, tolerance=_TOLERANCE, most_steps=_MOST_CLIMBING)
-            )
-        stiffness = _STIFFNESS / max(step**2, 1e-24)
+    def _last(self, inside: Held) -> float | None:
+        """The walk has stopped inside the interval. That is its end only at a natural bound."""
+        point, least = inside.site.point, self._quantity.least_level
+        if self._direction < 0 and inside.level < least + _NEAR_THE_LEAST:
+            return least
+        slope = self._quantity.near(point)(point)[1]
+        could_go_on = any(abs(slope[index]) > 1e-9 for index in self._space.at_an_edge(point))
+        return None if could_go_on or self._first_stride(inside.site) else inside.level
 
-        def penalty(site: Site) -> Site:
-            """Wherever this leads, no point with the same level is higher."""
-            reached, slope = local(site.point)
-            if math.isnan(miss := reached - wanted):
-                return site._replace(height=-math.inf)
-            return Site(
-                site.point,
-                site.height - stiffness * miss**2 / 2,
-                site.slope - stiffness * miss * slope,
-                site.information + stiffness * np.outer(slope, slope),
-            )
 
-        return (
-            yield from climb(
-                guess, low, high, tolerance=_TOLERANCE, most_steps=_MOST_CLIMBING, penalty=penalty
-            )
+def _pull(local: Local, wanted: float, stride: float) -> Penalty:
+    """Towards a level. Wherever it leads, no point with the same level is higher."""
+    stiffness = _STIFFNESS / max(stride**2, 1e-24)
+
+    def penalty(site: Site) -> Site:
+        reached, slope = local(site.point)
+        if math.isnan(miss := reached - wanted):
+            return site._replace(height=-math.inf)
+        return Site(
+            site.point,
+            site.height - stiffness * miss**2 / 2,
+            site.slope - stiffness * miss * slope,
+            site.information + stiffness * np.outer(slope, slope),
         )
 
-    def _is_at_its_end(self, site: Site) -> bool:
-        return not self._first_stride(site)
-
-    def _end(self, inside: tuple[float, Site], outside: tuple[float, Site] | None) -> float | None:
-        site = (outside or inside)[1]
-        edges = self._space.at_an_edge(site.point)
-        if outside:
-            others = [index for index in edges if index != self._quantity.index]
-            if any(abs(site.slope[index]) > _PRESSING for index in others):
-                return None
-            near, far = _depth(self._top, inside[1]), _depth(self._top, site)
-            return inside[0] + (outside[0] - inside[0]) * (_END - near) / (far - near)
-        slope = self._quantity.near(site.point)(site.point)[1]
-        is_free_to_go_on = any(abs(slope[index]) > 1e-9 for index in edges)
-        return inside[0] if self._is_at_its_end(site) and not is_free_to_go_on else None
+    return penalty
 
 
 class Profile(NamedTuple):

@@ -26,6 +26,8 @@ class Quantity(ABC):
     key: str
     #: Its place among the unknowns, if it is one.
     index: int | None = None
+    #: No level lies below this one.
+    least_level = -math.inf
 
     @abstractmethod
     def level(self, point: Floats) -> float:
@@ -98,6 +100,7 @@ class _Derived(Quantity):
 
 class R0(_Derived):
     key = "r0"
+    least_level = math.log(_R0_KNEE)
 
     def _smooth(self, sweep: Sweep) -> Floats:
         with np.errstate(invalid="ignore"):

@@ -85,12 +85,7 @@ class Counts:
         places = top + _NODES[:, None] / np.sqrt(bend)
         logs = Counts.log_density(reported, centre + sd * places, spread)
         logs += _LOG_WEIGHTS[:, None] - places**2 / 2
-        highest = logs.max(axis=0)
-        weights = np.exp(logs - highest)
-        total = weights.sum(axis=0)
-        mean = (weights * places).sum(axis=0) / total
-        left = (weights * (places - mean) ** 2).sum(axis=0) / total
-        return Update(highest + np.log(total) - np.log(bend) / 2, mean / sd, (1 - left) / variance)
+        return _from_nodes(logs - np.log(bend) / 2, places, variance)
 
     @staticmethod
     def log_variance(log_mean: Floats, spread: Cells) -> Floats:
@@ -123,3 +118,35 @@ class Counts:
 
 Error = type[Lognormal] | type[Counts]
 BY_NAME: dict[str, Error] = {"lognormal": Lognormal, "counts": Counts}
+
+
+def plain_update(
+    error: Error, reported: float, mean: Floats, variance: Floats, spread: Floats
+) -> Update:
+    """As `update`, where m itself was normal. A negative m counts as 0."""
+    variance = variance + 1e-14 * mean**2 + 1e-200
+    if error is Counts and not reported:
+        # The weight lies where m is near 0 or below it, which is the tail of the prior.
+        sd = np.sqrt(variance)
+        places = np.linspace(-6, 6, 49)[:, None]
+        logs = Counts.log_density(0, np.log(np.maximum(mean + sd * places, 1e-12)), spread)
+        logs += math.log(0.25) - (places**2 + math.log(2 * math.pi)) / 2
+        return _from_nodes(logs, places, variance)
+    own = error.log_variance(np.full_like(mean, math.log(reported)), spread)
+    shift = (reported - mean) * variance / (variance + own * reported**2)
+    middle = np.maximum(mean + shift, 0.05 * reported)
+    width = np.sqrt(1 / (1 / own + middle**2 / variance))
+    log_means = np.log(middle) + width * _NODES[:, None]
+    places = (np.exp(log_means) - mean) / np.sqrt(variance)
+    logs = error.log_density(reported, log_means, spread) + _LOG_WEIGHTS[:, None] - places**2 / 2
+    return _from_nodes(logs + log_means + np.log(width) - np.log(variance) / 2, places, variance)
+
+
+def _from_nodes(logs: Floats, places: Floats, variance: Floats) -> Update:
+    """From the log weights of some nodes, and their places in the prior's standard deviations."""
+    highest = logs.max(axis=0)
+    weights = np.exp(logs - highest)
+    total = weights.sum(axis=0)
+    mean = (weights * places).sum(axis=0) / total
+    left = (weights * (places - mean) ** 2).sum(axis=0) / total
+    return Update(highest + np.log(total), mean / np.sqrt(variance), (1 - left) / variance)

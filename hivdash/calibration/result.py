@@ -97,7 +97,7 @@ class FittedSeries:
 
 @dataclass(frozen=True)
 class NoiseCurve:
-    """The growth rate as all of the noise is scaled, told by the value of one key."""
+    """The growth rate against the strength of one noise, with all else as fitted."""
 
     key: str
     values: Floats

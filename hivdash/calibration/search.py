@@ -112,18 +112,25 @@ class Surface:
 
 
 def climb(
-    start: Floats,
+    start: Floats, low: Floats, high: Floats, tolerance: float, most_steps: int
+) -> Search[Site]:
+    """Up to a top within the bounds."""
+    site = yield np.clip(start, low, high)
+    return (yield from climb_from(site, low, high, tolerance, most_steps))
+
+
+def climb_from(
+    site: Site,
     low: Floats,
     high: Floats,
-    *,
     tolerance: float,
     most_steps: int,
-    penalty: Penalty = lambda site: site,
+    penalty: Penalty | None = None,
 ) -> Search[Site]:
-    """Up to a top within the bounds. The site that is returned is without the penalty."""
-    site = yield np.clip(start, low, high)
+    """The site that is returned is without the penalty."""
     if site.height == -np.inf:
         return site
+    penalty = penalty or (lambda unchanged: unchanged)
     here, damping = penalty(site), _FIRST_DAMPING
     bend = here.information
     for _ in range(most_steps):

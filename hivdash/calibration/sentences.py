@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hivdash.analysis.thresholds import Thresholds
 from hivdash.arrays import Floats
 from hivdash.calibration.likelihood import SPREAD_OF
 from hivdash.calibration.observations import COUNTS, NEW, TOTAL, Series
@@ -13,6 +12,7 @@ from hivdash.calibration.problem import Problem
 from hivdash.calibration.result import Estimate, FittedSeries, NoiseCurve, rounded
 from hivdash.data.nature import Nature, nature_of, title_of
 from hivdash.errors import quoted
+from hivdash.scenarios import Scenario
 
 #: On fewer values than this, intervals hold the truth less often than they say:
 #: benchmarks/coverage.py.
@@ -22,20 +22,26 @@ _MOST_CORRELATION, _MOST_RMS, _MOST_RESIDUAL = 0.35, 1.5, 4.5
 _MOST_SPREAD = 0.5
 
 
+IN_DOUBT = "A warning about this fit puts that in doubt."
+
+
 def conclusion(
+    case: Scenario,
     noise: NoiseCurve | None,
     estimates: Mapping[str, Estimate],
     factor: float | None,
     growth: Estimate,
-    at_best: Thresholds,
-    unit: str,
+    verdict: str | None,
 ) -> Iterator[str]:
-    if noise and noise.key in estimates:
-        yield f"{_allowed(noise.key, estimates[noise.key])} {_needed(noise, factor)}"
-    elif noise:
-        yield f"The noise was given, and not estimated. {_needed(noise, factor)}"
+    if noise:
+        allowed = "The noise was given, and not estimated."
+        if noise.key in estimates:
+            allowed = _allowed(noise.key, estimates[noise.key])
+        yield f"{allowed} {_needed(noise, case[noise.key], factor)}"
     low, high = growth.low, growth.high
-    interval = f"The growth rate is {growth.describe(2)} a {unit}"
+    interval = f"The growth rate is {growth.describe(2)} a {case.spec.time_unit}"
+    if low is None and high is None:
+        interval = "The growth rate could have any value"
     if growth.value is None:
         yield (
             "This model has no growth rate, so the data cannot settle whether the infection lasts."
@@ -43,18 +49,12 @@ def conclusion(
     elif low is not None and low == high:
         yield (
             "Nothing that was estimated bears on the growth rate, so the verdict, "
-            f"{at_best.verdict}, comes from the values given and not from the data."
+            f"{verdict}, comes from the values given and not from the data."
         )
     elif low is not None and low > 0:
-        yield (
-            f"{interval}, above 0, so within this model the data settle the verdict: "
-            f"{at_best.verdict}."
-        )
+        yield (f"{interval}, above 0, so within this model the data settle the verdict: {verdict}.")
     elif high is not None and high < 0:
-        yield (
-            f"{interval}, below 0, so within this model the data settle the verdict: "
-            f"{at_best.verdict}."
-        )
+        yield (f"{interval}, below 0, so within this model the data settle the verdict: {verdict}.")
     else:
         yield (
             f"{interval}, which includes 0, so the data do not settle whether the infection "
@@ -63,30 +63,46 @@ def conclusion(
 
 
 def _allowed(key: str, noise: Estimate) -> str:
+    noun = "a factor on all of the noise" if key == "noise_scale" else f"a noise ({key})"
     if noise.high is None:
         least = f" They need at least {rounded(noise.low, 2)}." if noise.low else ""
-        return f"These data set no upper limit on the noise ({key}).{least}"
+        return f"These data set no upper limit on {noun}.{least}"
     if not noise.low:
-        return f"These data allow a noise ({key}) between 0 and {rounded(noise.high, 2)}."
-    return f"These data allow a noise ({key}) of {noise.describe(2)}."
+        return f"These data allow {noun} between 0 and {rounded(noise.high, 2)}."
+    return f"These data allow {noun} of {noise.describe(2)}."
 
 
-def _needed(noise: NoiseCurve, factor: float | None) -> str:
-    rates = noise.growth_rates[np.isfinite(noise.growth_rates)]
+def _needed(noise: NoiseCurve, fitted: float, factor: float | None) -> str:
+    """`factor` is for all of the noises together, and the curve for one."""
+    dies_anyway = noise.growth_rates[0] <= 0
+    together = (
+        f"All of the noise together would have to be {rounded(factor or 0, 2)} times as strong."
+    )
     if noise.needed is None:
-        if len(rates) and rates[0] <= 0:
-            return "The infection would die out without any noise."
-        return "No amount of this noise was found to bring extinction."
-    needed = rounded(noise.needed, 2)
-    times = f", which is {rounded(factor, 2)} times the noise of this fit" if factor else ""
-    if rates[0] < 0:
-        return f"The infection dies out without noise, and would persist from {needed}{times}."
-    return f"Extinction {'needs only' if factor and factor < 1 else 'would need'} {needed}{times}."
+        if dies_anyway:
+            return "The infection would die out without this noise."
+        return (
+            f"No amount of this noise was found to bring extinction.{f' {together}' * bool(factor)}"
+        )
+    times = noise.needed / fitted if fitted else None
+    needed = rounded(noise.needed, 2) + (
+        f", {rounded(times, 2)} times that of this fit" if times else ""
+    )
+    if dies_anyway:
+        return f"The infection dies out without it, and would persist from {needed}."
+    alone = f"Extinction {'needs only' if times and times < 1 else 'would need'} {needed}."
+    differs = factor and not math.isclose(factor, times or 0.0, rel_tol=0.05)
+    return f"{alone} {together}" if differs else alone
 
 
 def about_the_data(problem: Problem) -> Iterator[str]:
     seen = problem.seen
     yield from seen.notes
+    if any(note.startswith("Left out for having no values") for note in problem.table.notes):
+        yield (
+            "Rows without values were left out at the ends, so the model starts one spacing "
+            f"before {problem.table.labels[0]}."
+        )
     for series in seen.series:
         yield from _about_its_nature(problem, series)
         filled = series.values[np.isfinite(series.values)]
@@ -116,9 +132,20 @@ def _about_its_nature(problem: Problem, series: Series) -> Iterator[str]:
         yield f"{title} seems to count {nature.value}, but was fitted as {said.value}."
 
 
-def about_the_fit(
-    series: Mapping[str, FittedSeries], estimates: Mapping[str, Estimate], edges: list[str]
+def doubts(
+    problem: Problem,
+    values: Mapping[str, float],
+    series: Mapping[str, FittedSeries],
+    estimates: Mapping[str, Estimate],
 ) -> Iterator[str]:
+    """The warnings that bear on the conclusion."""
+    times, labels = problem.seen.times, problem.table.labels
+    for date in problem.likelihood.dynamics.later_dates(values, float(times[-1]))[:1]:
+        yield (
+            f"A rate changes at time {date:g}, after the last row, so the data say nothing of that "
+            f"change, yet R0 and the growth rate are those that follow it. The model's time is "
+            f"{times[0]:.3g} at {labels[0]}, and {times[-1]:.3g} at {labels[-1]}."
+        )
     for role, each in series.items():
         spread = estimates.get(SPREAD_OF + role)
         if faults := list(_faults(each.residuals, (spread.value or 0.0) if spread else 0.0)):
@@ -126,6 +153,11 @@ def about_the_fit(
                 f"The model fits {role} poorly: {', and '.join(faults)}. The intervals assume that "
                 "it is right, so they may mislead."
             )
+
+
+def about_the_search(
+    series: Mapping[str, FittedSeries], estimates: Mapping[str, Estimate], edges: list[str]
+) -> Iterator[str]:
     count = sum(int(np.isfinite(each.reported).sum()) for each in series.values())
     if count < RELIABLE_VALUES and any(not key.startswith(SPREAD_OF) for key in estimates):
         yield (
@@ -137,8 +169,8 @@ def about_the_fit(
             f"The search ended at its edge for {', '.join(edges)}, so the data may favour a value "
             "beyond it. Give it a value instead, or start it nearer."
         )
-    if unbounded := [key for key, each in estimates.items() if each.high is None and not each.low]:
-        yield f"The data do not determine {', '.join(unbounded)}."
+    if unbounded := [key for key, each in estimates.items() if each.high is None]:
+        yield f"The data set no upper limit on {', '.join(unbounded)}."
 
 
 def _faults(residuals: Floats, spread: float) -> Iterator[str]:

@@ -84,13 +84,23 @@ class Space:
     def named(self, point: Floats) -> dict[str, float]:
         return {key: float(each[0]) for key, each in self.values(point[None]).items()}
 
-    def at_an_edge(self, point: Floats) -> list[int]:
+    def straight_on(self, point: Floats, move: Floats, held: int | None) -> Floats:
+        """Where a move leads if the values change in proportion, and not their coordinates."""
+        here, near, far = (
+            np.array(list(self.named(point + share * move).values())) for share in (0, 1e-6, 1)
+        )
+        direction = (near - here) * 1e6
+        if held is not None and direction[held]:
+            direction *= (far - here)[held] / direction[held]
+        return self.point(dict(zip(self.keys, here + direction, strict=True)))
+
+    def at_an_edge(self, point: Floats, within: float = 1e-6) -> list[int]:
         """The unknowns that stand where the search ends, though their values could go on."""
         return [
             index
             for index, (below, above) in enumerate(each.is_natural for each in self.unknowns)
-            if (point[index] <= self.low[index] + 1e-6 and not below)
-            or (point[index] >= self.high[index] - 1e-6 and not above)
+            if (point[index] <= self.low[index] + within and not below)
+            or (point[index] >= self.high[index] - within and not above)
         ]
 
 
@@ -155,6 +165,10 @@ def _of_model(
     if valid.low < 0 and (slider_low < 0 or key in _signed(network)):
         low = max(-most, valid.low + 1e-9)
         return Unknown(key, Shape.SIGNED, size / 3, usual, (low, high), (low > -most, high < most))
+    seeds = {network.starts[stage].name for stage in network.load}
+    if key in seeds and not any(case.values.get(other) for other in seeds - {key}):
+        # With nobody infected there is no epidemic, so 0 is only ever neared.
+        return Unknown(key, Shape.AMOUNT, 0.0, usual, (usual / 1e7, high), (False, high < most))
     if valid.low > 0 or valid.open_low or key in _divisors(network) | _reversions(network):
         low = max(valid.low, abs(usual) / _REACH)
         if key in _reversions(network):  # Any faster, and it is white noise between two rows.

@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+from collections import Counter
 
 from hivdash.data.grid import Grid, Row, tidy
 from hivdash.data.options import MOST_ROWS, too_many_rows
@@ -117,6 +118,11 @@ def _delimiter(lines: list[str]) -> str:
         return 2 * sum(bool(re.search(pattern, line)) for line in unquoted) > len(sample)
 
     present = [each for each in _DELIMITERS if in_most(re.escape(each))]
+    for each in () if present else _DELIMITERS[:-1]:  # Titles and notes may outnumber the rows.
+        if any(
+            cuts > 1 and rows > 2 for cuts, rows in Counter(u.count(each) for u in unquoted).items()
+        ):
+            return each
     if not present:
         grouped = in_most(r"^\s*[-+]?\d{1,3}( \d{3})+(\.\d+)?\s*$")
         leading = [int(match[0]) for line in sample if (match := re.match(r"\s*\d{1,9}", line))]

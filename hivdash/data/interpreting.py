@@ -7,14 +7,14 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.data import choosing, periods, roles, wide
-from hivdash.data.columns import assign_series, chosen_places
+from hivdash.data.columns import assign_series, chosen_places, lists_people
 from hivdash.data.grid import as_text
 from hivdash.data.layout import Sheet, most
 from hivdash.data.numbers import decimal_mark, is_gap, is_number, to_number, without_remark
 from hivdash.data.options import FEWEST_ROWS, Options
 from hivdash.data.sums import add_up
 from hivdash.data.table import Table
-from hivdash.data.time_column import dated_columns
+from hivdash.data.time_column import dated_columns, year_columns
 from hivdash.data.times import Times, are_years, dates_or_numbers, read_times
 from hivdash.errors import InputError, quoted
 
@@ -37,6 +37,8 @@ def choices(sheet: Sheet, options: Options) -> list[choosing.Choice]:
         )
         return [each for each in found if 1 < len(each.labels) <= len(sheet.rows) / 2]
     places = {} if sheet.across else chosen_places(sheet, options.columns)
+    if places.keys() == {"time"} and lists_people(sheet, places["time"]):
+        return []
     labels = choosing.label_places(sheet, places.get("time"), places.values())
     return [choosing.choice(sheet, place) for place in labels]
 
@@ -52,6 +54,12 @@ def interpret(sheet: Sheet, options: Options, notes: list[str]) -> Table:
     else:
         places = chosen_places(sheet, options.columns)
         described = [place for place in picked if place not in places.values()]
+        if places.keys() == {"time"} and lists_people(sheet, places["time"]):
+            raise InputError(
+                "Each row seems to be one person. Count them with --count-by week, month, quarter "
+                "or year. If not, name the series with --column cases=NAME.",
+                ["count_by", "column"],
+            )
     labels = choosing.label_places(sheet, places.get("time"), places.values())
     if labels and not options.sum:
         counted = any(roles.role_of(name) in ("cases", "art", "value") for name in sheet.names)
@@ -221,7 +229,8 @@ def _count_people(
 ) -> Table:
     """Nothing of any one person is kept: no label, and no row's number."""
     assert options.count_by is not None
-    if "time" not in options.columns and len(rivals := dated_columns(sheet)) > 1:
+    rivals = dated_columns(sheet) or year_columns(sheet)
+    if "time" not in options.columns and len(rivals) > 1:
         names = ", ".join(quoted(sheet.names[place]) for place in rivals)
         raise InputError(
             f"Several columns hold dates: {names}. Choose one with --column time=NAME.", ["column"]
@@ -230,7 +239,8 @@ def _count_people(
     place = chosen_places(sheet, given).get("time")
     dates, column = None, []
     if place is not None:
-        column = [(r.number, r.cells[place]) for r in sheet.rows if not is_gap(r.cells[place])]
+        cells = ((row.number, row.cells[place]) for row in sheet.rows)
+        column = [(row, cell) for row, cell in cells if any(map(str.isdecimal, str(cell)))]
         require_rows(len(column))
         name = sheet.names[place]
         dates = periods.as_dates(dates_or_numbers(name, column, sheet.delimiter, options, notes))

@@ -24,6 +24,7 @@ class Nature(Enum):
 
     RATE = "a rate or a share, and not people"
     DEATHS = "deaths"
+    OTHER = "something other than cases"
     TOTAL = "a running total"
     FLOW = "new cases in each period"
     STOCK = "people at one time"
@@ -44,6 +45,8 @@ def nature_of(table: Table, role: str) -> Nature:
         return Nature.RATE
     if roles.words_of(title) & roles.DEATH_WORDS:
         return Nature.DEATHS
+    if roles.counts_something_else(title):
+        return Nature.OTHER
     if _TOTAL.search(text):
         return Nature.TOTAL
     if _STOCK.search(text):
@@ -59,7 +62,9 @@ def starts_from_nothing(table: Table, role: str) -> bool:
     """Whether a series never falls, and its first value is about as large as its next steps."""
     values = _filled(table, role)
     steps = np.diff(values)
-    return bool(len(steps) >= 5 and (steps >= 0).all() and values[0] <= 1.5 * np.median(steps[:3]))
+    return bool(
+        len(steps) >= 5 and (steps >= 0).all() and 0 < values[0] <= 1.5 * np.median(steps[:3])
+    )
 
 
 def _filled(table: Table, role: str) -> Floats:

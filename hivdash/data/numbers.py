@@ -14,6 +14,8 @@ _GAP = re.compile(
 )
 #: What may follow a number or a date: a range or a remark in brackets, or a footnote's mark.
 _REMARK = re.compile(r"(?<=\w)(?: ?(?:\[[^\[\]]*\]|\([^()]*\)|[*†‡¹²³⁴⁵⁶⁷⁸⁹]+)){1,3}$")
+#: Eurostat's, such as p for provisional.
+_FLAGS = re.compile(r"(?<=[\d:]) [bcdepsu]{1,3}$", re.IGNORECASE)
 _MILLIONS = re.compile(r" million$", re.IGNORECASE)
 _LONGEST_CELL = 120
 #: Cells that can be read only one way decide, if they are this share of those that cannot.
@@ -39,7 +41,9 @@ _CLEANERS = {
 
 def without_remark(text: str) -> str:
     """ "86 000 [80 000 - 95 000]" is "86 000", and "2020 (provisional)" is "2020"."""
-    return text if text[-1:].isdecimal() or len(text) > _LONGEST_CELL else _REMARK.sub("", text)
+    if text[-1:].isdecimal() or len(text) > _LONGEST_CELL:
+        return text
+    return _FLAGS.sub("", _REMARK.sub("", text))
 
 
 def is_gap(cell: Cell) -> bool:
@@ -102,12 +106,10 @@ def decimal_mark(
             decimal = mark
     elif usual == ".":
         decimal = "."
-    elif bare and len(unclear) >= _TOO_MANY_FOR_CHANCE:
+    elif counts or (bare and len(unclear) >= _TOO_MANY_FOR_CHANCE):
         decimal = other
-    else:
-        likely = other if counts else mark
-        if likely == (usual or "."):
-            decimal = likely
+    elif mark == (usual or "."):
+        decimal = mark
     if decimal is None:
         raise InputError(
             f"Row {row}: {quoted(cell)} could be {to_number(cell, other):.15g} or "

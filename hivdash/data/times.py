@@ -12,9 +12,11 @@ from hivdash.data.dates import Date, is_date, readings, week_of, week_start
 from hivdash.data.grid import Cell, simplify
 from hivdash.data.numbers import decimal_mark, is_number, to_number, without_remark
 from hivdash.data.options import Options
+from hivdash.data.roles import DAY_WORDS, MONTH_WORDS, WEEK_WORDS
 from hivdash.data.table import YEARS_PER_UNIT
 from hivdash.errors import InputError, quoted
 
+_UNIT_WORDS = {"day": DAY_WORDS, "week": WEEK_WORDS, "month": MONTH_WORDS}
 _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
 
 Column = Sequence[tuple[int, Cell]]
@@ -33,6 +35,7 @@ def read_times(
     if isinstance(found, list):
         return from_dates(found)
     words = {*simplify(name).split()}
+    words |= {unit for unit, known in _UNIT_WORDS.items() if known & words}
     unit = next((size for unit, size in YEARS_PER_UNIT.items() if {unit, unit + "s"} & words), 1.0)
     return Times([f"{value:.15g}" for value in found], found, 1.0 if are_years(found) else unit)
 
@@ -95,7 +98,9 @@ def _coded_dates(column: Column, values: Floats, words: list[str]) -> Column | N
     texts: list[Cell]
     # Judged by the bulk of the column, so that one slip is refused and does not change the reading.
     first, last = np.quantile(values, [0.25, 0.75])
-    if whole and "week" in words and low > 190_000:
+    parts = values % 100
+    fit_weeks = high < 220_054 and 1 <= parts.min() <= parts.max() <= 53 and np.median(parts) > 12
+    if whole and low > 190_000 and (WEEK_WORDS & {*words} or fit_weeks):
         return [
             (row, f"{value // 100:.0f} w{value % 100:.0f}")
             for row, value in zip(rows, values, strict=True)

@@ -91,6 +91,53 @@ KINDS = {
         {"sum": True},
         added(ALL, WEST),
     ),
+    "a total with some of unknown place": (
+        stacked(PLACES | {"Kingdom": [each + 30 for each in ALL]}),
+        {"sum": True},
+        [each + 30 for each in ALL],
+    ),
+    "a group of countries, and a part of a part": (
+        stacked(PLACES | {"Sub-Saharan Africa": [9e4] * 8, "of which MSM": WEST}),
+        {"sum": True},
+        ALL,
+    ),
+    "a parish is no total": (
+        stacked({"All Saints": NORTH, "Süd": SOUTH}),
+        {"sum": True},
+        added(NORTH, SOUTH),
+    ),
+    "words of codes and bounds in a heading": (
+        [
+            ["Year", "HIV in key, high-risk groups", "Population"],
+            *zip(YEARS, SOUTH, ALL, strict=True),
+        ],
+        {},
+        SOUTH,
+    ),
+    "infections beside deaths and a prevalence": (
+        [
+            ["Year", "AIDS deaths", "HIV prevalence", "New infections"],
+            *([y, v // 9, v / 700, v] for y, v in zip(YEARS, SOUTH, strict=True)),
+        ],
+        {},
+        SOUTH,
+    ),
+    "a time stamp on each row, and flags": (
+        [
+            ["Date", "TimeDim", "Data value"],
+            *(
+                [f"2024-07-01T10:00:0{y % 10}", y, f"{v} p"]
+                for y, v in zip(YEARS, SOUTH, strict=True)
+            ),
+        ],
+        {},
+        SOUTH,
+    ),
+    "thousands": (
+        [["Year", "Cases"], *([y, f"{v:,}"] for y, v in zip(YEARS, NORTH, strict=True))],
+        {},
+        NORTH,
+    ),
     "all other is no total": (
         stacked({"All other": NORTH, "Süd": SOUTH}),
         {"sum": True},
@@ -237,6 +284,8 @@ def test_any_number_of_places_can_be_chosen_from():
         (stacked({"15-49": NORTH, "15+": EAST, "0-14": SOUTH}), "'15-49' and '15\\+' overlap"),
         (stacked(PLACES, ["Place", "Year", "Rate"]), "'Rate' is a rate"),
         (stacked(PLACES, ["Indicator", "Year", "Value"]), "may count different things"),
+        (stacked({"Estimate": EAST, "Lower bound": WEST}), "may count different things"),
+        (stacked({"HIV cases": EAST, "AIDS deaths": WEST}), "may count different things"),
     ],
 )
 def test_what_cannot_be_added_is_refused(rows, words):
@@ -313,3 +362,23 @@ def test_the_command_says_which_column_it_took_for_what(tmp_path, capsys):
     output = capsys.readouterr()
     assert output.out.splitlines()[1] == f"2010,{NORTH[0] + EAST[0]}"
     assert "time from 'Year' and cases from 'Cases'" in output.err
+
+
+def test_a_missing_row_makes_no_false_dip():
+    table = read(saved(row for row in stacked(PLACES) if row[:2] != ["North", 2013]), sum=True)
+    np.testing.assert_equal(table.series["cases"], [*ALL[:3], np.nan, *ALL[4:]])
+
+
+def test_people_are_not_counted_by_birth_nor_read_as_a_series():
+    people = "".join(
+        f"{1960 + 3 * n},{2015 + n % 3},2020-0{n + 1}-1{n},{310 + n * n}\n" for n in range(7)
+    )
+    content = "Year of birth,Year of diagnosis,Date,CD4\n" + people
+    assert read(content, count_by="year").labels == ("2015", "2016", "2017")
+    with pytest.raises(hivdash.InputError, match="Each row seems to be one person"):
+        read(content, columns={"time": "Date"})
+
+
+def test_weeks_may_be_written_as_six_digits():
+    table = read("epiweek,cases\n201452,4\n201453,5\n201501,6\n")
+    assert table.labels == ("2014-12-21", "2014-12-28", "2015-01-04")

@@ -63,6 +63,7 @@ VARIANTS = {
     "French thousands": text(";", number=grouped("\u202f")),
     "Swiss thousands": text(";", number=grouped("'")),
     "quoted thousands": text(number=lambda number: f'"{number:,}"'),
+    "semicolons and thousands": text(";", number=grouped(",")),
     "tabs and thousands": text("\t", number=grouped(",")),
     "headers": text(header=[" MONTH ", "HIV / AIDS  Cases", "Art Cases"]),
     "title and notes": "HIV in Pakistan, 2016 to 2021\nExported,2024-01-05\n\n"
@@ -226,7 +227,6 @@ def test_other_kinds_of_time(content, clean, years):
             "Row 3: '02/01/2016'.*--month-first",
             {"day_first": False},
         ),
-        (text(";", number=grouped(",")), "Row 2: '17,018'.*--decimal", {"decimal": "."}),
         (
             workbook([HEADER, *ROWS[:9]], [HEADER, *ROWS]),
             "'Sheet 1', 'Sheet 2'.*--sheet",
@@ -238,12 +238,19 @@ def test_other_kinds_of_time(content, clean, years):
             {"columns": {"cases": "hiv", "art": "3"}},
         ),
     ],
-    ids=["day first", "month first", "decimal", "sheet", "column"],
+    ids=["day first", "month first", "sheet", "column"],
 )
 def test_an_ambiguity_is_named_and_can_be_settled(content, words, options):
     with pytest.raises(hivdash.InputError, match=words):
         read(content)
     assert read(content, **options).to_csv() == CLEAN
+
+
+def test_a_mark_is_in_doubt_where_the_numbers_need_not_be_whole():
+    content = "year\tlevel\n2001\t17,018\n2002\t17,382\n2003\t18,104\n"
+    with pytest.raises(hivdash.InputError, match=r"Row 2: '17,018'.*--decimal"):
+        read(content)
+    assert read(content, decimal=",").series["value"][0] == 17.018
 
 
 def bomb():

@@ -19,7 +19,8 @@ _ADVICE = {
 }
 #: Counts above this share of the susceptibles would use them up.
 _MOST_OF_POPULATION = 0.5
-_LEAST_R2, _MOST_MAPE = 0.8, 20.0
+#: R² means nothing for a series that is flat, and followed to within `_CLOSE_MAPE` per cent.
+_LEAST_R2, _MOST_MAPE, _CLOSE_MAPE = 0.8, 20.0, 0.5
 #: With fewer values than this for each unknown, almost any R0 can be made to fit.
 _VALUES_AN_UNKNOWN = 3
 _NO_TRANSMISSION = 0.01
@@ -58,7 +59,7 @@ def about_the_result(
     problem: Problem, unknowns: Floats, metrics: Mapping[str, Metrics]
 ) -> Iterator[str]:
     for role, each in metrics.items():
-        if not each.r2 >= _LEAST_R2 or each.mape > _MOST_MAPE:
+        if (each.mape > _CLOSE_MAPE and not each.r2 >= _LEAST_R2) or each.mape > _MOST_MAPE:
             yield (
                 f"The fit to {role} is poor: R² is {each.r2:.2f}, and the typical error "
                 f"{each.mape:.0f}%. Its R0 means little. {_INSTEAD} can try another model."

@@ -18,6 +18,8 @@ PROFILE_POINTS = 21
 #: Where the first grid ends in a good fit, it goes on by this factor, as far as these values.
 _FURTHER, _LEAST_R0, _MOST_R0 = 1.3, 0.01, 100.0
 _TOLERANCE = 1e-5
+#: Errors of a few parts in a thousand. Beside a perfect fit, a margin in per cent would be none.
+_NO_WORSE = 1e-4
 
 Stretch = tuple[float | None, float | None]
 
@@ -34,6 +36,10 @@ def margin_for(problem: Problem) -> float:
     """By the F test for one parameter, which allows more where few values are left over."""
     spare = int(np.isfinite(problem.data).sum()) - len(problem.keys)
     return max(ABOUT_AS_GOOD, round(1 + float(scipy.special.fdtri(1, spare, 0.95)) / spare, 2))
+
+
+def good_enough_for(objective: float, margin: float) -> float:
+    return max(margin * objective, objective + _NO_WORSE)
 
 
 def profile_over_r0(

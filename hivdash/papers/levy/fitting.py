@@ -20,6 +20,7 @@ from hivdash.papers.levy.fit_profile import (
     PROFILE_POINTS,
     Profile,
     Stretch,
+    good_enough_for,
     in_words,
     margin_for,
     profile_over_r0,
@@ -92,9 +93,13 @@ class Fit:
     margin: float = ABOUT_AS_GOOD
 
     @property
+    def _good_enough(self) -> float:
+        return good_enough_for(self.objective, self.margin)
+
+    @property
     def rivals(self) -> list[Optimum]:
         """The optima that fit about as well as the best, which is among them."""
-        return [each for each in self.optima if each.objective <= self.margin * self.objective]
+        return [each for each in self.optima if each.objective <= self._good_enough]
 
     @property
     def plausible_r0(self) -> tuple[float, float]:
@@ -105,14 +110,14 @@ class Fit:
         pairs = [(self.r0, self.objective), *((each.r0, each.objective) for each in self.optima)]
         if self.profile:
             pairs += zip(self.profile.r0, self.profile.objective, strict=True)
-        close = [r0 for r0, objective in pairs if objective <= self.margin * self.objective]
+        close = [r0 for r0, objective in pairs if objective <= self._good_enough]
         return float(min(close)), float(max(close))
 
     @property
     def stretches(self) -> list[Stretch]:
         """The ranges of R0 that fit about as well as the best. An end is None where it is open."""
         optima = [(self.r0, self.objective), *((o.r0, o.objective) for o in self.optima)]
-        return stretches(self.profile, optima, self.margin * self.objective)
+        return stretches(self.profile, optima, self._good_enough)
 
     @property
     def about_r0(self) -> str:
@@ -200,7 +205,7 @@ def fit(
     found = _distinct(problem, polished + rough[_MOST_POLISHED:])
     if not found:
         raise InputError("The model cannot be solved on these times with these fixed values.")
-    good_enough = margin_for(problem) * found[0][0]
+    good_enough = good_enough_for(found[0][0], margin_for(problem))
     anchors = [point for _, point, _ in found]
     curve = profile_over_r0(problem, anchors, good_enough, advance) if profile else None
     optima = tuple(

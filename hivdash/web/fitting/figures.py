@@ -91,5 +91,5 @@ def noise_figure(curve: NoiseCurve, allowed: Estimate | None, name: str, unit: s
         named: Trace = {"mode": "markers+text", "text": [number(curve.needed, 2)]}
         named |= {"textposition": "top right", "cliponaxis": False}
         traces.append(dots([curve.needed], [0], f"{what} needs", palette.DIES, size=12, **named))
-    across = axis(f"Noise: {name}", range=[0, float(curve.values[-1])])
+    across = axis(name, range=[0, float(curve.values[-1])])
     return figure(traces, across, axis(f"Growth rate a {unit}", range=heights))

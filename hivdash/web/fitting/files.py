@@ -19,8 +19,24 @@ from hivdash.web.workbench import exports
 def code_for(table: Table, lines: Iterable[str]) -> str:
     """A program that holds the table as understood, and then runs the lines."""
     rows = (f"    {row.encode()!r}" for row in table.to_csv().splitlines(keepends=True))
-    opening = [f"import hivdash  # version {__version__}", "", "content = (", *rows, ")"]
-    return "\n".join([*opening, 'table = hivdash.read_table(content, decimal=".")', *lines, ""])
+    return "\n".join(
+        [
+            "import dataclasses",
+            "",
+            f"import hivdash  # version {__version__}",
+            "",
+            "content = (",
+            *rows,
+            ")",
+            "table = dataclasses.replace(",
+            '    hivdash.read_table(content, decimal="."),',
+            f"    sources={dict(table.sources)!a},",
+            f"    selection={dict(table.selection)!a},",
+            ")",
+            *lines,
+            "",
+        ]
+    )
 
 
 def explore_link(text: str, address: str, base_path: str, kind: str = "") -> Component:

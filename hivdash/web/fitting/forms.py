@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hivdash.calibration import starters
 from hivdash.calibration.dynamics import network_of, noise_keys, untaken_noise
 from hivdash.calibration.likelihood import SCALE_OF, SPREAD_OF
-from hivdash.calibration.observations import LOAD, NEW, TOTAL
+from hivdash.calibration.observations import LOAD, NEW, TOTAL, model_times
 from hivdash.calibration.unknowns import can_be_free
 from hivdash.data.bundled import pakistan
 from hivdash.data.nature import Nature, nature_of, title_of
@@ -81,6 +81,7 @@ def form_for(order: Order, methods: Mapping[str, Method]) -> dict[str, Any]:
     observe = {
         role: str(mapping_in(order, "observe").get(role, usual.get(role, UNUSED))) for role in roles
     }
+    model_times(table, "year")  # Refuses, before the press, a table that no model could take.
     if name in starters.TITLES:
         role = next((role for role in roles if observe[role]), roles[0])
         text, free = starters.starter(name, table, role, observe[role])

@@ -1,7 +1,5 @@
 """A calibration, as the Fit page shows it."""
 
-import re
-
 import numpy as np
 from dash import html
 
@@ -15,6 +13,7 @@ from hivdash.data.table import Table
 from hivdash.errors import InputError
 from hivdash.web.fitting import figures, files
 from hivdash.web.ui.components import Component, card, paragraph, row, table, warnings
+from hivdash.web.ui.flags import without_flags
 from hivdash.web.ui.words import label, number
 from hivdash.web.workbench.overlay import Overlay, link_to_explore
 
@@ -23,8 +22,7 @@ _BANDS = (
     "narrow one is its forecast from the rows before."
 )
 _NOISE = (
-    "The growth rate as the noise is scaled, with all else as fitted. Below 0 the infection dies "
-    "out."
+    "The growth rate against this noise, with all else as fitted. Below 0 the infection dies out."
 )
 _RESIDUALS = "Each report against its forecast. One in twenty should lie beyond the dotted lines."
 _PROFILES = (
@@ -119,7 +117,7 @@ def report(
     return [
         files.heading(title, name, button, _sheets(data, result), result.scenario, code),
         conclusion(result),
-        *warnings(re.sub(r"\bR0\b", "R₀", each) for each in result.warnings),
+        *warnings(map(without_flags, result.warnings)),
         row(*main_cards(data, result)),
         row(html.Div(summary, className="stack"), *residuals),
         *([html.H3("Profiles"), paragraph(_PROFILES, "caption")] if profiles else []),

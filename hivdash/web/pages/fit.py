@@ -8,6 +8,7 @@ from flask import Response, request
 from hivdash import papers
 from hivdash.calibration import starters
 from hivdash.data.bundled import PAKISTAN_CREDIT
+from hivdash.errors import InputError
 from hivdash.models import all_models
 from hivdash.schema.model import OWN
 from hivdash.web.fitting import forms
@@ -16,6 +17,7 @@ from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
 from hivdash.web.server.http import answering_slips, json_body, json_response
 from hivdash.web.ui.components import Component, attributes, job_controls
+from hivdash.web.ui.flags import without_flags
 from hivdash.web.workbench import site, upload
 
 __all__ = ["register", "run_calibration"]
@@ -52,7 +54,7 @@ def layout(_address: site.Address) -> Component:
             className="caption",
         ),
         html.Div(className="stack", **attributes(data_fit=json.dumps(_models()))),
-        html.P(PAKISTAN_CREDIT, className="caption"),
+        html.P(PAKISTAN_CREDIT, className="caption credit"),
         html.Div(job_controls("fit", "Fit"), className="run"),
     ]
     understood = html.Details(
@@ -71,7 +73,10 @@ def layout(_address: site.Address) -> Component:
 @answering_slips
 def _form() -> Response:
     with services.current().results.gate.turn(Priority.TAB):
-        return json_response(forms.form_for(json_body(request), _methods()))
+        try:
+            return json_response(forms.form_for(json_body(request), _methods()))
+        except InputError as error:
+            raise InputError(without_flags(str(error)), error.keys) from None
 
 
 def register(app: Dash) -> None:

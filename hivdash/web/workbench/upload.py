@@ -21,6 +21,7 @@ from hivdash.web.server.admission import Priority
 from hivdash.web.server.http import answering_slips, json_body, json_response
 from hivdash.web.ui.components import Component, attributes, card, row, table
 from hivdash.web.ui.figures.series import series_figure
+from hivdash.web.ui.flags import without_flags
 
 routes = Blueprint("upload", __name__)
 
@@ -104,7 +105,10 @@ def preview(content: Table, *, plotted: bool) -> list[Component]:
         ]
         parts = [row(*plots, *parts, narrow=True)]
     return [
-        *(html.P(each, className="note") for each in (content.summary(), *content.notes)),
+        *(
+            html.P(without_flags(each), className="note")
+            for each in (content.summary(), *content.notes)
+        ),
         *parts,
     ]
 
@@ -133,14 +137,13 @@ def _decode(content: object) -> bytes:
         raise InputError("The upload did not arrive whole. Choose the file again.") from None
 
 
-def _in_the_pages_words(error: InputError, has_lists: bool) -> str:
+def _problem(error: InputError, has_lists: bool) -> str:
     if error.keys[: len(UNCHOSEN)] == UNCHOSEN and has_lists:
         people = " If each row is one person, count them under Reading options."
         return "The file holds several series. Choose from the lists." + people * (
             "count_by" in error.keys
         )
-    is_unsaid = "--" in str(error) and "Reading options" not in str(error)
-    return str(error) + " Here, those choices are under Reading options." * is_unsaid
+    return without_flags(str(error))
 
 
 @routes.post("/api/table")
@@ -158,7 +161,7 @@ def read() -> Response:
             answer["choices"] = [each._asdict() for each in interpreting.choices(sheet, options)]
             found = interpreting.interpret(sheet, options, notes)
     except InputError as error:
-        problem = _in_the_pages_words(error, bool(answer["choices"]))
+        problem = _problem(error, bool(answer["choices"]))
         answer |= {"problem": problem, "faults": error.keys}
         # A file that may list people is never kept in the browser's storage.
         answer["mayKeep"] = error.keys == UNCHOSEN

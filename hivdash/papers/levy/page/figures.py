@@ -23,6 +23,9 @@ from hivdash.web.ui.figures.parts import (
 from hivdash.web.ui.figures.series import reported, time_axis
 from hivdash.web.ui.words import number
 
+#: More labels than this would overprint.
+_LABELLED = 2
+
 
 def _calendar(table: Table, years: Floats) -> Floats:
     return np.asarray(table.time[0] + years / table.years_per_unit)
@@ -54,7 +57,7 @@ def profile_figure(result: Fit) -> Figure:
     close = result.rivals
     names: Trace = {
         "mode": "markers+text",
-        "text": [f"R₀ = {number(each.r0)}" for each in close],
+        "text": [f"R₀ = {number(each.r0)}" for each in close[:_LABELLED]],
         "textposition": "bottom center",
         "cliponaxis": False,
     }

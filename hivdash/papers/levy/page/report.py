@@ -1,6 +1,5 @@
 """The paper's fit, as the Fit page shows it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -19,11 +18,11 @@ from hivdash.web.fitting import files
 from hivdash.web.server.settings import Settings
 from hivdash.web.ui.components import Component, card, paragraph, row, table, warnings
 from hivdash.web.ui.figures.series import series_figure
+from hivdash.web.ui.flags import without_flags
 from hivdash.web.ui.words import label, number
 from hivdash.web.workbench.overlay import Overlay, link_to_explore
 
 _SERIES = {"cases": "HIV/AIDS cases", "art": "People on ART"}
-_MOST_LISTED = 8
 #: R0 counts as determined if all that fit lie within this factor.
 _NARROW = 1.25
 _ERRORS_CAPTION = (
@@ -37,10 +36,6 @@ _PROFILE_CAPTION = (
     "Everything else is refitted at each R₀. A flat floor means that the data cannot choose."
 )
 _OPTIMA_CAPTION = "The objective sums squared relative and logarithmic errors; lower is better."
-
-
-def _with_r0_set(text: str) -> str:
-    return re.sub(r"\bR0\b", "R₀", text)
 
 
 def series_row(data: Table, result: Fit) -> Component:
@@ -71,7 +66,7 @@ class Report:
         """What the data can and cannot tell about R0."""
         result = self.result
         low, high = result.stretches[0][0], result.stretches[-1][1]
-        text, rivals = _with_r0_set(result.about_r0), [each.r0 for each in result.rivals]
+        text, rivals = without_flags(result.about_r0), [each.r0 for each in result.rivals]
         if low is None or high is None or high > _NARROW * low:
             headline = "These data do not determine R₀. "
             if len(rivals) > 1:
@@ -87,7 +82,7 @@ class Report:
                 str(o.starts),
                 self._explore("Explore", o.parameters),
             ]
-            for o in result.optima[:_MOST_LISTED]
+            for o in result.optima
         ]
         listed = [
             html.H3("Distinct optima"),
@@ -99,7 +94,7 @@ class Report:
             html.H2([headline, html.Span(text)], className="banner"),
             row(
                 card("The objective's profile over R₀", profile, _PROFILE_CAPTION, height=230),
-                html.Div(listed, className="panel stack"),
+                html.Div(listed, className="panel stack preview"),
             ),
         ]
 
@@ -116,7 +111,7 @@ class Report:
         ]
         return [
             self._heading(),
-            *warnings(map(_with_r0_set, result.warnings)),
+            *warnings(map(without_flags, result.warnings)),
             series_row(data, result),
             row(*residuals),
             self._tables(),
