@@ -39,7 +39,7 @@ def fit_one(task):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=150, help="how many of each length")
+    parser.add_argument("--series", type=int, default=100, help="how many of each length")
     parser.add_argument("--lengths", type=int, nargs="+", default=[15, RELIABLE_VALUES, 70])
     parser.add_argument("--processes", type=int, default=2)
     options = parser.parse_args()

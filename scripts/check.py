@@ -52,6 +52,8 @@ def main():
     install_system_packages()
     install_node()
     python = ready("[test]")
+    # Idle BLAS threads spin, and would take the other test worker's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for command in (
         [python, "-m", "ruff", "check", "."],
         [python, "-m", "ruff", "format", "--check", "."],

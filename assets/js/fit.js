@@ -80,7 +80,7 @@ export class FitPage {
     this.upload = new Upload(one("[data-upload]"), (...read) => this.receive(...read), true);
     addEventListener("hivdash:forget", () => {
       this.jobs.job?.cancel();
-      for (const name of ["fit-report", "fit-wishes"]) keep(name, null);
+      for (const name of ["fit-report", "fit-wishes", "fit-about"]) keep(name, null);
     });
     addEventListener("hivdash:read", () => {
       this.jobs.report.replaceChildren();

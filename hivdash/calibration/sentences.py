@@ -37,7 +37,8 @@ def conclusion(
         allowed = "The noise was given, and not estimated."
         if noise.key in estimates:
             allowed = _allowed(noise.key, estimates[noise.key])
-        yield f"{allowed} {_needed(noise, case[noise.key], factor)}"
+        most = estimates[noise.key].high if noise.key in estimates else None
+        yield f"{allowed} {_needed(noise, case[noise.key], most, factor)}"
     low, high = growth.low, growth.high
     interval = f"The growth rate is {growth.describe(2)} a {case.spec.time_unit}"
     if low is None and high is None:
@@ -72,7 +73,7 @@ def _allowed(key: str, noise: Estimate) -> str:
     return f"These data allow {noun} of {noise.describe(2)}."
 
 
-def _needed(noise: NoiseCurve, fitted: float, factor: float | None) -> str:
+def _needed(noise: NoiseCurve, fitted: float, most: float | None, factor: float | None) -> str:
     """`factor` is for all of the noises together, and the curve for one."""
     dies_anyway = noise.growth_rates[0] <= 0
     together = (
@@ -88,6 +89,8 @@ def _needed(noise: NoiseCurve, fitted: float, factor: float | None) -> str:
     needed = rounded(noise.needed, 2) + (
         f", {rounded(times, 2)} times that of this fit" if times else ""
     )
+    if most and not fitted:
+        needed += f", {rounded(noise.needed / most, 2)} times the most that they allow"
     if dies_anyway:
         return f"The infection dies out without it, and would persist from {needed}."
     alone = f"Extinction {'needs only' if times and times < 1 else 'would need'} {needed}."

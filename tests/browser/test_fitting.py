@@ -95,7 +95,7 @@ def test_places_are_chosen_from_lists_and_of_people_only_counts_are_kept(visitor
     people = [f"Person{n},2020-0{1 + n % 4}-15" for n in range(9)]
     (tmp_path / "people.csv").write_text("\n".join(["Name,Confirmed", *people]))
     upload(visitor, "series", tmp_path / "people.csv")
-    visitor.see("#series-message", "If each row is one person")
+    visitor.see("#series-message", "Each row seems to be one person")
     visitor.choose("#series-count_by", "month").see("#series-preview", "2020-01\t3")
     wait_until(lambda: "2020-04" in visitor.run("return JSON.stringify(sessionStorage)"))
     kept = visitor.run("return {...sessionStorage}")

@@ -87,6 +87,6 @@ def register(app: Dash) -> None:
 
 def noise_summary() -> list[Component]:
     """For a lesson: the fit, and then the noise, folded until it is predicted."""
-    fit, noise = general.main_cards(pakistan(), pakistan_noise(), height=190)
+    fit, noise = general.main_cards(pakistan(), pakistan_noise(), height=215)
     answer = [html.Summary("Show the noise"), general.conclusion(pakistan_noise()), noise]
     return [row(fit), html.Details(answer, className="reveal")]
