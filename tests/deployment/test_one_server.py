@@ -30,7 +30,8 @@ def test_behind_a_proxy_under_a_sub_path(under_a_path, visit, strip):
         visitor = visit(url + "/teach/hiv")
         for path in ("/", "/lessons", "/fit", "/lessons/mine/1", "/levy?tab=equations"):
             links = [a.get_attribute("href") for a in visitor.open(path).all("a")]
-            assert all(link.startswith(visitor.url + "/") for link in links), path
+            # A fit's downloads are held in the page itself.
+            assert all(link.startswith((visitor.url + "/", "data:")) for link in links), path
             assert not visitor.alerts()
         visitor.type("noise_scale", 0).see(VERDICT, "Persistence")
         visitor.press("Share")

@@ -140,7 +140,8 @@ def _report(result: NoiseFit, values: Any, case: Scenario, *, simulated: bool) -
     name = f"A synthetic path of {result.points:,} points" if simulated else "Your series"
     return [
         paragraph(text, "lead"),
-        *warnings(result.warnings),
+        # Beside a better model, the table's own word on the worse one is enough.
+        *warnings(w for w in result.warnings if result.preferred == "fgn" or "fGn" not in w),
         table(header, rows, "Estimates"),
         paragraph(_AIC, "caption"),
         use,

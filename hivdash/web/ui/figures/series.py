@@ -12,7 +12,7 @@ from hivdash.web.ui.figures.parts import Figure, Trace, axis, dots, figure, line
 
 #: More points than this are thinned, and joined by a line.
 _MOST_DOTS = 2000
-_MOST_TICKS = 6
+_MOST_TICKS, _FEW_YEARS = 6, 4
 
 
 def time_axis(table: Table) -> dict[str, Any]:
@@ -25,7 +25,7 @@ def time_axis(table: Table) -> dict[str, Any]:
 
 def _calendar_ticks(first: float, last: float) -> dict[str, Any]:
     """Over a few years Plotly would label fractions of one, such as 2015.5."""
-    if last - first > _MOST_TICKS:
+    if last - first > _FEW_YEARS:
         return {}
     every = next(
         months for months in (1, 2, 3, 6, 12) if 12 * (last - first) <= _MOST_TICKS * months
@@ -34,7 +34,7 @@ def _calendar_ticks(first: float, last: float) -> dict[str, Any]:
         math.ceil(12 * first / every - 1e-6) * every, math.floor(12 * last + 1e-6) + 1, every
     )
     texts = [f"{m // 12}" if every == 12 else f"{m // 12}-{m % 12 + 1:02}" for m in months]
-    return {"tickvals": [m / 12 for m in months], "ticktext": texts}
+    return {"tickvals": [m / 12 for m in months], "ticktext": texts, "tickangle": 0}
 
 
 def reported(table: Table, values: Floats) -> Trace:
