@@ -7,20 +7,8 @@ import numpy as np
 
 from hivdash.arrays import Floats
 from hivdash.engine.jit import inlined, kernel
+from hivdash.engine.kernels.dormand_prince import ERRORS, MIXTURES, NODES
 
-_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-_WEIGHTS = np.array(
-    [
-        [0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-    ]
-)
-_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 _MOST_STEPS = 4_000_000
 #: The next step is this share of the one that would just meet the tolerance, within two factors.
 _SAFETY, _MOST_SHRINKAGE, _MOST_GROWTH = 0.9, 0.1, 5.0
@@ -156,9 +144,9 @@ def _follow(
                 for stage in range(len(state)):
                     change = 0.0
                     for earlier in range(node):
-                        change += _WEIGHTS[node, earlier] * slopes[earlier, stage]
+                        change += MIXTURES[node, earlier] * slopes[earlier, stage]
                     trial[stage] = state[stage] + length * change
-                when = time + _NODES[node] * length
+                when = time + NODES[node] * length
                 _slope(drift, infectivity, limits.force, fading, when, trial, slopes[node])
             error = _relative_error(state, trial, slopes, length) / limits.tolerance
             taken += 1
@@ -186,7 +174,7 @@ def _relative_error(state: Floats, trial: Floats, slopes: Floats, length: float)
             return math.inf
         error = 0.0
         for node in range(7):
-            error += _ERROR[node] * slopes[node, stage]
+            error += ERRORS[node] * slopes[node, stage]
         size = max(state[stage], abs(trial[stage]))
         worst = max(worst, abs(error * length) / (size + floor))
         if stage > 0:

@@ -6,28 +6,15 @@ The method is the pair of orders 5 and 4 of Dormand and Prince (1980), each stat
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import called, inlined, kernel
+from hivdash.engine.kernels.dormand_prince import ERRORS, MIXTURES, NODES
 from hivdash.engine.kernels.interpreter import CLOCK, STAGES, Machine, run
 from hivdash.engine.kernels.network.explicit import DRIFT, next_length
 from hivdash.engine.simd.lanes import WIDTH, Lanes, double, maximum, minimum, read, where, write
 from hivdash.engine.simd.rows import anywhere, magnitude, rows
 
-_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-#: The last row gives the result, and so the last slope of a step is the first of the next.
-_MIXTURES = np.array([
-    [0, 0, 0, 0, 0, 0],
-    [1 / 5, 0, 0, 0, 0, 0],
-    [3 / 40, 9 / 40, 0, 0, 0, 0],
-    [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-])  # fmt: skip
-_ERRORS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-_SLOPES = len(_NODES)
+_SLOPES = len(NODES)
 #: An amount is judged against its own size, plus this share of the largest.
 _NEGLIGIBLE = 1e-9
 #: Rates are read this share of the stretch inside its ends, where they may change at once.
@@ -113,13 +100,13 @@ def _find_slope(carrier: Carrier, stretch: Stretch, node: int, done: Lanes, leng
     for row in range(moving):
         mixed = double(0.0)
         for earlier in range(node):
-            mixed += read(carrier.slopes, earlier * moving + row) * _MIXTURES[node, earlier]
+            mixed += read(carrier.slopes, earlier * moving + row) * MIXTURES[node, earlier]
         value = read(carrier.state, row) + mixed * length
         write(carrier.trial, row, value)
         least = 0.0 if row < carrier.amounts else -math.inf
         write(machine.registers, STAGES + row, maximum(value, least))
     margin = _CLEARANCE * stretch.length
-    elapsed = minimum(maximum(done + length * _NODES[node], margin), stretch.length - margin)
+    elapsed = minimum(maximum(done + length * NODES[node], margin), stretch.length - margin)
     write(machine.registers, CLOCK, elapsed + stretch.start)
     run(machine, DRIFT)
     for row in range(moving):
@@ -136,7 +123,7 @@ def _error(carrier: Carrier, length: Lanes) -> Lanes:
     for row in range(moving):
         error = double(0.0)
         for node in range(_SLOPES):
-            error += read(carrier.slopes, node * moving + row) * _ERRORS[node]
+            error += read(carrier.slopes, node * moving + row) * ERRORS[node]
         size = maximum(magnitude(read(carrier.state, row)), magnitude(read(carrier.trial, row)))
         floor = largest * _NEGLIGIBLE + 1e-300 if row < carrier.amounts else double(1.0)
         worst = maximum(worst, magnitude(error * length) / (size + floor))
