@@ -132,12 +132,17 @@ def _describes_rows(sheet: Sheet, place: int) -> bool:
     is_counted = role_of(name) in ("cases", "art") and "case" not in roles.words_of(name)
     if roles.is_age(name) or (roles.is_identifier(name) and not is_counted):
         return True
+    comes_first = place == 0 and len(sheet.names) > 1 and not role_of(name)
+    may_count = roles.may_count_rows(name) and len(sheet.rows) >= _LONG_RUN
+    return (comes_first or may_count) and runs_on(sheet, place)
+
+
+def runs_on(sheet: Sheet, place: int) -> bool:
+    """Whether a column's numbers rise by one from row to row."""
     words = [as_word(row.cells[place]) for row in sheet.rows[:200]]
-    runs_on = all(word.isdecimal() for word in words) and all(
+    return all(word.isdecimal() for word in words) and all(
         int(after) == int(before) + 1 for before, after in itertools.pairwise(words)
     )
-    comes_first = place == 0 and len(sheet.names) > 1 and not role_of(name)
-    return runs_on and (comes_first or (roles.may_count_rows(name) and len(words) >= _LONG_RUN))
 
 
 def _unnamed_series(sheet: Sheet, numeric: list[int], notes: list[str]) -> dict[str, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.data import choosing, periods, roles, wide
-from hivdash.data.columns import assign_series, chosen_places, lists_people
+from hivdash.data.columns import assign_series, chosen_places, lists_people, runs_on
 from hivdash.data.grid import as_text
 from hivdash.data.layout import Sheet, most
 from hivdash.data.numbers import decimal_mark, is_gap, is_number, to_number, without_remark
@@ -91,6 +91,7 @@ def interpret(sheet: Sheet, options: Options, notes: list[str]) -> Table:
         tuple(sheet.rows[index].number for index in order),
         tuple(notes),
         selection,
+        not times.labels and 0 not in places.values() and runs_on(sheet, 0),
     )
 
 

@@ -31,6 +31,8 @@ class Table:
         rows: Where each row stands in the file.
         notes: Sentences that say what was inferred or left out.
         selection: The labels that the rows were chosen by or have in common, by column.
+        is_numbered: Whether the rows have numbers in place of times. A series for `fit_noise` is
+            then taken to be 1 apart, unless a spacing is given.
 
     Example:
         >>> table = hivdash.read_table(b"year,HIV cases\n2021,15\n2020,12\n2022,19\n")
@@ -47,6 +49,7 @@ class Table:
     rows: tuple[int, ...]
     notes: tuple[str, ...]
     selection: Mapping[str, str] = field(default_factory=dict)
+    is_numbered: bool = False
 
     @property
     def years(self) -> Floats:
@@ -127,7 +130,7 @@ class Table:
 
         Returns:
             The series with the role "value", or else the only one, and the spacing. The spacing
-            is None if none was given and the table has no time column.
+            is None if none was given and the table has no time column or row numbers.
 
         Raises:
             InputError: It is not clear which series to use, it has a gap, or the times are uneven.
@@ -158,4 +161,5 @@ class Table:
                 f"{steps[index - 1]:.4g} after the time before it, but the series must be evenly "
                 f"spaced, {usual:.4g} apart."
             )
-        return values, spacing if spacing is not None or not self.labels else float(steps.mean())
+        is_known = bool(self.labels) or self.is_numbered
+        return values, float(steps.mean()) if spacing is None and is_known else spacing

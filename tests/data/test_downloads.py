@@ -345,6 +345,7 @@ def test_people_are_counted_and_nothing_of_them_is_kept():
 def test_a_row_number_is_not_time():
     table = read("row,cases\n1,5\n2,9\n3,4\n")
     assert (table.labels, table.sources) == ((), {"cases": "cases"})
+    assert table.even_series(None)[1] == 1  # As fit-noise has always taken it.
     dated = read("row,cases\n1,5\n2,9\n3,4\n", first_date="2020 Q3", every="quarter")
     assert dated.labels == ("2020-07", "2020-10", "2021-01")
     with pytest.raises(hivdash.InputError, match="has times already"):
