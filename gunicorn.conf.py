@@ -9,7 +9,7 @@ import sys
 
 from hivdash.errors import InputError
 from hivdash.web.server.results import request_threads
-from hivdash.web.server.settings import port_from_environment
+from hivdash.web.server.settings import MOST_CONNECTIONS, port_from_environment
 
 try:
     _port, threads = port_from_environment(), request_threads()
@@ -20,7 +20,7 @@ except InputError as error:
 bind = f"{'0.0.0.0' if os.environ.get('PORT') else '127.0.0.1'}:{_port}"
 workers = 1
 worker_class = "gthread"
-worker_connections = 1000
+worker_connections = MOST_CONNECTIONS
 # Room for the first start on a new processor, which compiles the kernels.
 timeout = 180
 # Under the ten seconds that `docker stop` allows.

@@ -15,7 +15,7 @@ def seconds(work, repeats=9):
 
 
 def report(name, value, unit="×", *, least=None, most=None, detail=""):
-    goal = "" if least is most is None else f"{'≥' if most is None else '≤'} {least or most:g}"
+    goal = "" if least is most is None else f"≥ {least:g}" if most is None else f"≤ {most:g}"
     met = (least is None or value >= least) and (most is None or value <= most)
     verdict = goal and f"goal {goal}{'' if met else '  MISSED'}"
     print(f"{name:<58}{value:>9.3g} {unit:<4} {verdict:<20} {detail}", flush=True)

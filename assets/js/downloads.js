@@ -1,6 +1,7 @@
 // Saving a panel as SVG, PNG or CSV.
 /** @import { Workbench } from "./workbench.js" */
-import { make, one } from "./dom.js";
+import { dataOf, make, maybe, one } from "./dom.js";
+import { NO_MAP } from "./map.js";
 import { fileName, pictureOf } from "./picture.js";
 import { figureOf } from "./plots.js";
 import { ask } from "./server.js";
@@ -64,6 +65,19 @@ function toCsv({ data, layout: { xaxis, yaxis } }) {
   return [header, ...rows].map((row) => row.map(cell).join(",")).join("\n");
 }
 
+/**
+ * The panel's figure, from all its paths even if the server was too busy to send them.
+ * @param {HTMLElement} panel
+ * @param {Workbench | null} bench
+ */
+async function inFull(panel, bench) {
+  if (!bench || !maybe(".fewer", panel)?.textContent) return figureOf(one(".plot", panel));
+  /** @type {Answer<Frame>} */
+  const { figures, error } = await ask(...bench.about(`full/${NO_MAP}`));
+  if (error !== undefined) bench.tell([error]);
+  return figures?.[dataOf(panel, "panel")];
+}
+
 /** @param {HTMLElement} panel @param {string} format @param {Workbench | null} bench */
 export async function download(panel, format, bench) {
   const name = panel.dataset.panel;
@@ -73,7 +87,7 @@ export async function download(panel, format, bench) {
     return;
   }
   const plot = one(".plot", panel);
-  const drawn = figureOf(plot);
+  const drawn = await inFull(panel, bench);
   if (!drawn) return;
   const figure = restyle(drawn);
   const title = one("h2, h3", panel).textContent;

@@ -1,7 +1,12 @@
 // Keeps one request in flight; when it ends, sends only the newest wish. A drag never builds a queue.
 
-/** A request that has taken this many milliseconds is dropped as soon as a newer wish waits. */
+// Times are in milliseconds.
+/**
+ * A request that has taken this long is dropped as soon as a newer wish waits. That loses its place
+ * in the server's queue, so each drop doubles the time, or a crowded page would never be answered.
+ */
 const PATIENCE = 2500;
+const FORGET_DROPS = 60_000;
 
 /** @template {object} Wish, Reply */
 export class Feed {
@@ -10,6 +15,8 @@ export class Feed {
   /** @type {{ wish: Wish, reply: Promise<Reply | null> } | null} */
   inFlight = null;
   running = false;
+  patience = PATIENCE;
+  droppedAt = -Infinity;
   /** Of the request in flight, once it has proved slow. @type {AbortController | null} */
   slow = null;
 
@@ -35,10 +42,15 @@ export class Feed {
   /** @param {Wish} wish */
   async send(wish) {
     const stop = new AbortController();
+    if (Date.now() - this.droppedAt > FORGET_DROPS) this.patience = PATIENCE;
+    stop.signal.addEventListener("abort", () => {
+      this.patience *= 2;
+      this.droppedAt = Date.now();
+    });
     const timer = setTimeout(() => {
       this.slow = stop;
       if (this.wish) stop.abort();
-    }, PATIENCE);
+    }, this.patience);
     try {
       return await this.request(wish, stop.signal);
     } finally {

@@ -200,6 +200,11 @@ export class MapPanel {
     while (this.layer?.next) {
       await pause(wait);
       if (turn !== this.turn) return;
+      // The server has no room, and paths come first.
+      if (this.bench.fewer.isShown) {
+        wait = REST;
+        continue;
+      }
       const query = this.bench.goodQuery;
       if (this.layer.next === jobLayer) return this.sampleFinest({ model, query });
       /** @type {Answer<MapLayer | Later> | null} */

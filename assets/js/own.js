@@ -92,6 +92,7 @@ export class OwnModel {
   interrupt() {
     this.isBusy = true;
     this.bench.root.dataset.settled = "false";
+    this.bench.fewer.interrupt();
     this.request.abort();
     clearTimeout(this.timer);
   }

@@ -20,6 +20,7 @@ const BUSY = "The server is busy, retrying…";
 const GONE = "The server is not answering. The page will carry on when it is back.";
 
 const plainFetch = window.fetch.bind(window);
+let answeredAt = -Infinity;
 
 /**
  * With `file`, the answer is `{ file }`, a Blob. `patience` is how long an answer may take to begin.
@@ -74,6 +75,7 @@ async function tryOnce(address, options, read) {
     if (response.status >= FIRST_SERVER_ERROR && !isOurs) throw new Error("A proxy answered.");
     if (response.status !== SERVICE_UNAVAILABLE) {
       const content = await read(response);
+      answeredAt = performance.now();
       announce("");
       return content;
     }
@@ -134,7 +136,8 @@ export function repeatDashRequests() {
 export async function watchConnection() {
   for (;;) {
     await pause(BETWEEN_HEALTH_CHECKS);
-    if (!document.hidden) await ask("healthz");
+    const isQuiet = performance.now() - answeredAt >= BETWEEN_HEALTH_CHECKS;
+    if (isQuiet && !document.hidden) await ask("healthz");
   }
 }
 

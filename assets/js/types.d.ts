@@ -144,6 +144,8 @@ interface Frame {
   warnings: string[];
   /** By the name of the panel. */
   figures: Record<string, Figure>;
+  /** How many they are drawn from. `origin` has the number that the scenario asks for. */
+  paths: number;
   /** Null if the page has this picture already, or asked for none. */
   map: MapLayer | null;
   /** Where the scenario and the pins lie on the map. */
@@ -158,7 +160,7 @@ interface Frame {
   understood: [heading: string, answer: string][];
 }
 
-/** What an exported picture says of itself. From `_origin`. */
+/** What an exported picture says of itself. From `origin`. */
 interface Origin {
   model: string;
   preset: string;
@@ -192,7 +194,7 @@ interface MapLayer {
   next: number | null;
 }
 
-/** In place of a layer, while the server has more urgent work. */
+/** In place of a layer or an optional frame, while the server has more urgent work. */
 interface Later {
   later: true;
   key?: undefined;

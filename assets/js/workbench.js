@@ -14,6 +14,7 @@ import {
   required,
 } from "./dom.js";
 import { Feed } from "./feed.js";
+import { FewerPaths } from "./fewer.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { OwnModel } from "./own.js";
 import { Painter } from "./painter.js";
@@ -30,6 +31,8 @@ import { forgetZoom } from "./zoom.js";
 const STILL = 350;
 /** Plots that have waited this many milliseconds for their frame are dimmed. */
 const STALE = 700;
+/** After a busy server has put off a draft, none is asked for during this many milliseconds. */
+const NO_DRAFTS = 1000;
 /** In the list of presets, the fit that the page opened on. */
 const FITTED = "#fit";
 
@@ -59,6 +62,7 @@ export class Workbench {
   stillTimer;
   /** @type {number | undefined} */
   staleTimer;
+  draftPutOffAt = -Infinity;
   /** Of the figures on show. @type {Origin | null} */
   origin = null;
   /** Signatures of the view and of the messages on show, so that neither is set twice. */
@@ -85,11 +89,16 @@ export class Workbench {
     ]);
     const screen = { draw, sketch, figureOf, announce, painted };
     this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
-    /** @type {Feed<Wish, Answer<Frame>>} */
+    /** @type {Feed<Wish, Answer<Frame | Later>>} */
     this.feed = new Feed(
-      (wish, signal) => attempt(...this.about(this.pathOf(wish), { signal }, wish.query)),
-      (frame, wish) => this.receive(frame, wish),
+      ({ draft, query }, signal) =>
+        attempt(...this.about(this.pathOf(draft ? "draft" : "final"), { signal }, query)),
+      (answer, wish) => {
+        if ("later" in answer && answer.later) this.draftPutOffAt = performance.now();
+        else this.receive(/** @type {Answer<Frame>} */ (answer), wish);
+      },
     );
+    this.fewer = new FewerPaths(this);
     this.map = this.part("[data-panel=map]", MapPanel);
     this.tabs = this.part(".tab-panel", Tabs);
     this.pins = this.part(".pins", Pins);
@@ -234,6 +243,7 @@ export class Workbench {
 
   /** @param {boolean} held */
   refresh(held) {
+    this.fewer.interrupt();
     if (this.own?.isOutdated) return void this.own.reshape();
     if (held && !this.held && this.map?.layer) this.map.startDrag();
     this.held = held;
@@ -241,13 +251,17 @@ export class Workbench {
     this.root.dataset.settled = "false";
     this.tabs?.interrupt();
     const query = this.state.query;
-    this.feed.want({ query, held, draft: held });
+    if (!held || this.hasRoomForDrafts) this.feed.want({ query, held, draft: held });
     clearTimeout(this.stillTimer);
     if (held) {
       this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
     }
     this.staleTimer ??= setTimeout(() => this.root.classList.add("stale"), STALE);
     this.showState();
+  }
+
+  get hasRoomForDrafts() {
+    return performance.now() - this.draftPutOffAt > NO_DRAFTS;
   }
 
   showState() {
@@ -290,14 +304,15 @@ export class Workbench {
     }
   }
 
-  /** @param {Wish} wish */
-  pathOf({ draft }) {
-    const knownMap = this.map?.known(draft) ?? NO_MAP;
-    return `${draft ? "draft" : "final"}/${knownMap}`;
+  /** @param {"draft" | "final" | "rest"} kind */
+  pathOf(kind) {
+    return `${kind}/${this.map?.known(kind === "draft") ?? NO_MAP}`;
   }
 
   /** @param {Answer<Frame>} frame @param {Wish} wish */
-  receive(frame, { held, draft }) {
+  receive(frame, wish) {
+    const { held, draft } = wish;
+    const isNewest = !this.feed.isBehind && wish.query === this.state.query;
     this.refused = frame.error !== undefined;
     clearTimeout(this.staleTimer);
     this.staleTimer = undefined;
@@ -317,11 +332,15 @@ export class Workbench {
     for (const [name, figure] of Object.entries(frame.figures)) {
       this.painter.offer(name, figure, { held, draft });
     }
+    this.fewer.show(frame, draft);
     this.map?.update(frame, draft);
     // The address follows when a drag rests: it is slow, and browsers limit how often it may.
     if (!draft) this.remember(frame.query);
     this.goodQuery = frame.query;
-    this.isFinal = !draft && !this.feed.isBehind;
+    this.isFinal = !draft && isNewest;
+    if (this.isFinal && this.fewer.isShown) {
+      this.fewer.askForTheRest((whole) => this.receive(whole, wish));
+    }
     this.settle();
   }
 

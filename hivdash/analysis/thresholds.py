@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hivdash.analysis.plain import plain
-from hivdash.arrays import Cells
+from hivdash.arrays import Array, Cells
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.extremes import blaming_extremes
 from hivdash.schema.model import worked_out
@@ -24,6 +24,15 @@ SINGLE_OUTBREAK = "single outbreak"
 DEPENDS_ON_START = "depends on the start"
 PERSISTING = (PERSISTENCE, NOISE_PERSISTENCE)
 DYING = (EXTINCTION, NOISE_EXTINCTION, SINGLE_OUTBREAK, CHANCE)
+#: The verdicts that follow from the sign of a growth rate.
+BY_SIGN = (
+    DEPENDS_ON_START,
+    EXTINCTION,
+    NOISE_EXTINCTION,
+    NOISE_PERSISTENCE,
+    PERSISTENCE,
+    SINGLE_OUTBREAK,
+)
 
 IGNORES_STRATONOVICH = (
     "Stratonovich reading: R₀, the published threshold and the no-noise curve ignore it."
@@ -140,17 +149,21 @@ def thresholds(case: Scenario, *, effort: float = 1.0) -> Thresholds:
         deterministic,
         ends,
         {name: float(term) + 0.0 for name, term in growth.terms.items()},
-        TOO_CLOSE if close else str(verdicts(fate, rate)),
+        TOO_CLOSE if close else BY_SIGN[verdict_numbers(fate, rate)],
         published,
         (*warnings, *growth.warnings),
         growth.is_fragile,
     )
 
 
-def verdicts(fate: Fate, growth_rate: Cells) -> Cells:
+def verdict_numbers(fate: Fate, growth_rate: Cells) -> Array:
+    """Places in `BY_SIGN`. Over a map, numbers are far quicker to compare than words."""
     invades, lasts = np.asarray(fate.invades, bool), np.asarray(fate.lasts, bool)
-    if_it_grows = np.select([~invades, lasts], [NOISE_PERSISTENCE, PERSISTENCE], SINGLE_OUTBREAK)
-    if_it_falls = np.select([invades, lasts], [NOISE_EXTINCTION, DEPENDS_ON_START], EXTINCTION)
+    number = BY_SIGN.index
+    if_it_invades = np.where(lasts, number(PERSISTENCE), number(SINGLE_OUTBREAK))
+    if_it_does_not = np.where(lasts, number(DEPENDS_ON_START), number(EXTINCTION))
+    if_it_grows = np.where(invades, if_it_invades, number(NOISE_PERSISTENCE))
+    if_it_falls = np.where(invades, number(NOISE_EXTINCTION), if_it_does_not)
     return np.where(np.asarray(growth_rate) > 0, if_it_grows, if_it_falls)
 
 

@@ -15,8 +15,10 @@ from hivdash.analysis.simulation import final_states, simulate
 from hivdash.analysis.thresholds import thresholds
 from hivdash.engine.cores import usable_cores
 from hivdash.engine.jit import announcing, kernel_folder
-from hivdash.engine.kernels import birth_death, tally
+from hivdash.engine.kernels import birth_death, tally, tapes
+from hivdash.engine.kernels.brownian import new_motions
 from hivdash.engine.kernels.network import carrying
+from hivdash.engine.run import AUTO, Run
 from hivdash.language import parse_model
 from hivdash.models import all_models
 from hivdash.scenarios import scenario
@@ -75,6 +77,7 @@ def _warm_built_in() -> None:
     kinds = {model.can.whole_people: key for key, model in reversed(all_models().items())}
     for each in kinds.values():
         simulate(scenario(each, paths=1, horizon=1))
+    tapes.Shelf(0, 10**6).tape(Run(1.0, 1.0, 0, AUTO, 1), range(1), new_motions(1))
     ones = np.ones(2)
     birth_death.expectations(ones, ones, ones, ones, 0)
     program = Program(["x"], [[name("x")]])

@@ -13,20 +13,15 @@ from collections.abc import Iterator
 
 from hivdash.analysis.warmup import warm_kernels
 from hivdash.errors import InputError, quoted
-from hivdash.web.server.settings import MOST_BODY_BYTES, port_from_environment
-
-#: Above the 16 MiB at which waitress starts a new buffer, plus the largest answer.
-_MOST_BUFFERED_BYTES = 64_000_000
+from hivdash.web.server.settings import port_from_environment
 
 
 def serve(options: Namespace) -> None:
     """Serve the dashboard. This is the default command."""
     port = port_from_environment() if options.port is None else options.port
     with _bind(options.host, port) as listener:
-        import waitress
-
+        from hivdash.cli.serving import Server
         from hivdash.web.app import create_app
-        from hivdash.web.server.results import request_threads
 
         app = create_app()
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(options.host, options.host)
@@ -34,20 +29,7 @@ def serve(options: Namespace) -> None:
         url = f"http://{host}:{listener.getsockname()[1]}{app.config.requests_pathname_prefix}"
         with _naming_the_cause(options.host, port):  # Another may have started meanwhile.
             listener.listen()
-        server = waitress.create_server(
-            app.server,
-            sockets=[listener],
-            threads=request_threads(),
-            connection_limit=500,
-            channel_timeout=30,
-            channel_request_lookahead=1,  # Without it, waitress cannot tell that a client left.
-            max_request_body_size=MOST_BODY_BYTES,
-            # Past these, waitress would spool to the temporary folder, which may be full or gone.
-            inbuf_overflow=2 * MOST_BODY_BYTES,
-            outbuf_overflow=_MOST_BUFFERED_BYTES,
-            asyncore_use_poll=True,
-            ident="hivdash",
-        )
+        server = Server(app.server, listener)
         print(f"hivdash is at {url} (Ctrl-C stops it)", file=sys.stderr, flush=True)
         if not options.no_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()

@@ -64,7 +64,8 @@ class Scenario:
         return MappingProxyType(self.spec.preset_values[self.preset] | dict(self.changes))
 
     def __getitem__(self, key: str) -> Any:
-        return self.values[key]
+        changed = dict(self.changes)
+        return changed[key] if key in changed else self.spec.preset_values[self.preset][key]
 
     def replace(self, /, **values: object) -> "Scenario":
         """Make a copy with some values changed.

@@ -8,10 +8,11 @@ from hivdash.schema.parameter import FASTEST, POSITIVE, Group, Parameter, Range,
 MOST_PATHS = 10_000_000
 
 DEFAULT_PATHS = 1024
+DEFAULT_SEED = 1
 DEFAULTS: dict[str, Value] = {
     "noise_scale": 1.0,
     "paths": DEFAULT_PATHS,
-    "seed": 1,
+    "seed": DEFAULT_SEED,
     "calculus": "ito",
     "scheme": "auto",
     "dt": None,

@@ -1,6 +1,7 @@
 """Building the Dash app."""
 
 import contextlib
+import gc
 import json
 import threading
 from html import escape
@@ -13,18 +14,17 @@ from flask import Flask, Response, request
 
 from hivdash import papers
 from hivdash.analysis.warmup import warm_kernels
+from hivdash.engine.kernels import tapes
 from hivdash.errors import InputError
 from hivdash.models import all_models
 from hivdash.scenarios import links, scenario
+from hivdash.schema.common import DEFAULT_SEED
 from hivdash.web.pages import audit, fit, home, lessons, model, own
-from hivdash.web.server import assets, http
+from hivdash.web.server import assets, http, services
 from hivdash.web.server.admission import BusyError
 from hivdash.web.server.jobs import routes as job_routes
-from hivdash.web.server.jobs.local import LocalJobs
 from hivdash.web.server.jobs.queued import QueuedJobs
 from hivdash.web.server.logs import log_to_stderr
-from hivdash.web.server.results import Results
-from hivdash.web.server.services import Services
 from hivdash.web.server.settings import Settings
 from hivdash.web.server.shared_store import SharedStore
 from hivdash.web.ui.figures.palette import DARK
@@ -33,6 +33,8 @@ from hivdash.web.workbench.frames import frame
 from hivdash.web.workbench.routes import routes
 from hivdash.web.workbench.state import PageState
 
+#: For the random numbers that everyone starts on: enough for all paths of the costliest showcase.
+_MOST_TAPE_BYTES = 80_000_000
 _HEAD = """<title>{title}</title>
     <meta name="description" content="{description}">
     <meta property="og:title" content="{title}">
@@ -61,11 +63,9 @@ def create_app(settings: Settings | None = None, *, warm_presets: bool = True) -
     settings = settings or Settings.from_environment()
     log_to_stderr()
     warm_kernels()
+    tapes.keep(DEFAULT_SEED, _MOST_TAPE_BYTES)
     server = Flask(__name__, static_folder=None)
-    shared = SharedStore(settings.redis_url) if settings.redis_url else None
-    results = Results(server, settings.cache_mb * 10**6, shared)
-    jobs = QueuedJobs(shared, assets.build()) if shared else LocalJobs()
-    server.extensions["hivdash"] = Services(settings, results, jobs)
+    services.install(server, settings)
     server.secret_key = settings.secret_key
     http.install(server, settings)
     for blueprint in (routes, upload.routes, job_routes.routes, assets.routes):
@@ -136,3 +136,4 @@ def _warm_presets(server: Flask) -> None:
                 frame(PageState(scenario(name, spec.showcase)))
         with contextlib.suppress(BusyError):
             audit.findings()
+    gc.freeze()  # All that is loaded stays, so a full collection need not stall a frame on it.

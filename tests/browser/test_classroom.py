@@ -7,7 +7,8 @@ import segno
 
 import hivdash
 from hivdash.models import all_models
-from tests.support.processes import wait_until
+from hivdash.web.server import admission
+from tests.support.processes import served, wait_until
 
 VERDICT = "[data-panel=verdict]"
 
@@ -223,3 +224,25 @@ def test_tabs_show_the_last_good_scenario_while_a_box_is_wrong(visitor):
     visitor.open("/levy?tab=stages").type("mu", "-1")
     visitor.click("[data-tab=noise-scan]").see("#tab", "0.2621")
     assert "Natural death is -1" in visitor.alerts()
+
+
+def test_a_busy_server_gives_fewer_paths_says_so_and_the_rest_follow(visitor, app, monkeypatch):
+    def paths_drawn():
+        return visitor.run("return document.querySelector('.plot').layout.meta.paths")
+
+    with served(app) as visitor.url, monkeypatch.context() as busy:
+        visitor.open("/sia?preset=noise-induced")
+        busy.setattr(admission._Queue, "is_hopeless", lambda *_: True)
+        visitor.hold("noise_scale", 0.123)
+        visitor.release()
+        assert visitor.text(".fewer").splitlines() == ["128 of 1,024 paths"] * 3
+        assert paths_drawn() == 128 and not visitor.alerts() and not visitor.text(".connection")
+        visitor.run(
+            "HTMLAnchorElement.prototype.click = function () { window.saved = this.download }"
+        )
+        visitor.run("document.querySelector('[data-panel=bands] [data-format=svg]').click()")
+        assert "paths=1024" in wait_until(lambda: visitor.run("return window.saved"))
+        busy.undo()
+        wait_until(lambda: paths_drawn() == 1024)
+        assert not visitor.text(".fewer").strip()
+        visitor.driver.get("about:blank")

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from benchmarks import load
+from benchmarks import load, students
 from tests.support.browser import start_a_long_fit
 from tests.support.processes import Server, wait_until
 from tests.support.proxy import reverse_proxy
@@ -91,10 +91,13 @@ def test_presets_are_warm_and_sigterm_stops_it_cleanly(tmp_path, how):
         assert not any(word in server.output() for word in ("Traceback", "Compiling"))
 
 
-def test_beyond_capacity_requests_are_told_busy_and_the_server_recovers(server):
-    statuses = {status for status, _ in load.flood(server, 150)}
-    assert statuses == {200, 503}
-    assert server.get("/api/levy/final/new?seed=424242").ok
+def test_a_crowd_gets_fewer_paths_and_no_refusal_and_then_the_rest(server):
+    def ask(kind, seed):
+        return server.get(f"/api/sia/{kind}/none?paths=12000&seed={seed}").json()
+
+    paths = load.everyone(40, lambda seed: ask("final", seed)["paths"])
+    assert set(paths) == {128, 12000}
+    assert ask("rest", paths.index(128))["paths"] == 12000
 
 
 def test_the_load_benchmark_asks_what_a_browser_asks(visitor):
@@ -107,4 +110,4 @@ def test_the_load_benchmark_asks_what_a_browser_asks(visitor):
     )
     wait_until(lambda: "/api/levy/map/2" in visitor.run(script))
     kinds = {path.split("/")[3] for path in visitor.run(script) if path != "/healthz"}
-    assert kinds == set(load.KINDS)
+    assert kinds == set(students.KINDS)

@@ -96,6 +96,28 @@ test("a slow request is dropped, but only for a newer wish", async (context) => 
   assert.equal(signals[0].aborted, true);
 });
 
+test("after a drop the next request has longer, or a crowded page would starve", async (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const signals = [];
+  const request = (_wish, signal) =>
+    new Promise((resolve) => {
+      signals.push(signal);
+      signal.addEventListener("abort", () => resolve(null));
+    });
+  const feed = new Feed(request, () => {});
+  feed.want({ query: "first" });
+  context.mock.timers.tick(1);
+  for (const query of ["second", "third"]) {
+    context.mock.timers.tick(3000);
+    feed.want({ query });
+    await stalled();
+  }
+  assert.deepEqual(
+    signals.map(({ aborted }) => aborted),
+    [true, false],
+  );
+});
+
 test("a failed try is repeated", async () => {
   const { feed, asked, received, answer, idle } = feedOf();
   feed.want({ query: "a" });

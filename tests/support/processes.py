@@ -5,11 +5,13 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import psutil
 import requests
+from werkzeug.serving import make_server
 
 ROOT = Path(__file__).parents[2]
 #: The `hivdash` command of a later release. It warms no presets, which saves seconds.
@@ -56,6 +58,18 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+@contextlib.contextmanager
+def served(app):
+    """The address of an app in this process, which a test can then tamper with."""
+    server = make_server("127.0.0.1", 0, app.server, threaded=True)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.port}"
+    finally:
+        server.shutdown()
+        server.server_close()
 
 
 class Process:

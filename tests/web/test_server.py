@@ -12,13 +12,15 @@ from flask import Flask
 from hivdash import InputError, using_threads
 from hivdash.engine.threads import in_order
 from hivdash.web.app import create_app
-from hivdash.web.server.admission import BusyError, Gate, Priority
+from hivdash.web.server import admission
+from hivdash.web.server.admission import BusyError, Gate, Priority, PutOffError
 from hivdash.web.server.cache_backend import TieredCache
 from hivdash.web.server.results import Results
 from hivdash.web.server.settings import Settings
-from hivdash.web.workbench import routes, tabs
+from hivdash.web.workbench import rationing, tabs
 from hivdash.web.workbench.addresses import page_state
 from tests.support.figures import contents
+from tests.support.processes import wait_until
 
 
 def test_the_cache_is_capped_in_bytes_and_drops_the_least_recently_used():
@@ -88,6 +90,47 @@ def test_heavy_work_waits_for_heavy_work_only_and_sampled_layers_give_way_first(
     live.set()
 
 
+def waiting(gate, name, served, within=None):
+    """A thread that has joined the queue, and notes its name when its turn comes."""
+
+    def wait():
+        with gate.turn(Priority.LIVE, within):
+            served.append(name)
+
+    queue, thread = gate._queues[Priority.LIVE], threading.Thread(target=wait)
+    before = queue.present
+    thread.start()
+    wait_until(lambda: queue.present > before)
+    return thread
+
+
+def test_frames_are_served_in_order_and_those_that_can_be_done_without_come_last():
+    with using_threads(1):
+        gate, served = Gate(), []
+    first = holding(gate, Priority.LIVE)
+    threads = [waiting(gate, "draft", served, within=60)]
+    threads += [waiting(gate, number, served) for number in range(5)]
+    with pytest.raises(PutOffError), gate.turn(Priority.LIVE, within=0.01):
+        pass
+    first.set()
+    for thread in threads:
+        thread.join()
+    assert served == [0, 1, 2, 3, 4, "draft"]
+    assert gate._queues[Priority.LIVE].present == 0
+
+
+def test_past_the_room_in_the_queue_a_frame_is_told_busy(monkeypatch):
+    monkeypatch.setattr(admission, "_MOST_WAITING_PAGES", 1)
+    with using_threads(1):
+        gate, served = Gate(), []
+    first, second = holding(gate, Priority.LIVE), waiting(gate, "second", served)
+    with pytest.raises(BusyError), gate.turn(Priority.LIVE):
+        served.append("third")
+    first.set()
+    second.join()
+    assert served == ["second"]
+
+
 def test_sampling_stands_still_for_one_slider_and_gives_up_for_a_crowd():
     with using_threads(2):
         gate = Gate()
@@ -135,7 +178,7 @@ def test_visitors_never_see_a_stack_trace(client, monkeypatch, caplog, error, st
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(routes, "frame", fail)
+    monkeypatch.setattr(rationing, "frame", fail)
     monkeypatch.setattr(logging.getLogger("hivdash"), "propagate", True)
     answer = client.get("/api/levy/final/new?pin=name%3Dprivate")
     assert answer.status_code == status and "Traceback" not in answer.text

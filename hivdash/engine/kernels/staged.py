@@ -12,7 +12,7 @@ import numpy as np
 
 from hivdash.arrays import Array, Floats
 from hivdash.engine.jit import inlined, kernel
-from hivdash.engine.kernels import crossing
+from hivdash.engine.kernels import crossing, tapes
 from hivdash.engine.kernels.brownian import Motions, draw_shocks, new_motions, start_motions
 from hivdash.engine.kernels.jumps import Channels, Clocks, apply_jumps, new_clocks, wind_clocks
 from hivdash.engine.kernels.lifting import FLUSH_BELOW, LOAD, log_shift, stay_normal
@@ -86,6 +86,7 @@ class _Scratch(NamedTuple):
     lifts: Floats
     watch: Floats
     motions: Motions
+    tape: Array
     clocks: Clocks
 
 
@@ -130,13 +131,15 @@ def sample(
         np.empty((INTERVALS + 1, width)),
         *np.zeros((3, width)),
     )
+    motions = new_motions(count + 1)
     scratch = _Scratch(
         state=rows(count),
         spare=rows(count),
         factors=rows(count),
         lifts=rows(len(groups)),
         watch=crossing.new_watch(),
-        motions=new_motions(count + 1),
+        motions=motions,
+        tape=tapes.shelf.tape(run, paths, motions),
         clocks=new_clocks(noise.channels),
     )
     variance = noise.common**2 + noise.own**2
@@ -168,8 +171,12 @@ def _sample(
         _record(scratch, in_load, run, 0, block, out)
         for index in range(steps):
             left = run.substeps - index % run.substeps
-            draw_shocks(scratch.motions, left, run.substeps)
-            _noise_factors(noise, drag, scratch.motions.shocks, step, run.scheme, factors)
+            if len(scratch.tape):
+                shocks = scratch.tape[block, index]
+            else:
+                draw_shocks(scratch.motions, left, run.substeps)
+                shocks = scratch.motions.shocks
+            _noise_factors(noise, drag, shocks, step, run.scheme, factors)
             if forcing.stage >= 0:
                 cells = forcing.rates.shape[1]
                 cell_at_midstep = (2 * index + 1) * cells // (2 * steps)

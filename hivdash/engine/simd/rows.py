@@ -1,5 +1,7 @@
 """Blocks of paths, held as a row of lanes for each stage."""
 
+import ctypes
+
 import numpy as np
 
 from hivdash.arrays import Array, Floats
@@ -9,10 +11,9 @@ from hivdash.engine.simd.lanes import WIDTH, Lanes, double, first_lane, maximum,
 
 def rows(count: int, dtype: type = np.float64) -> Array:
     """Zeroed rows of lanes that start on a cache line, so that no read of one straddles two."""
-    size = count * WIDTH * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    skip = -raw.__array_interface__["data"][0] % 64
-    return raw[skip : skip + size].view(dtype).reshape(count, WIDTH)
+    raw = np.zeros(count * WIDTH * np.dtype(dtype).itemsize + 64, np.uint8)
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % 64
+    return np.ndarray((count, WIDTH), dtype, raw, skip)
 
 
 def whole_blocks(paths: int) -> int:

@@ -1,11 +1,10 @@
 """A staged system near its disease-free state: the closed forms."""
 
-from functools import cached_property
-
 import numpy as np
 
 from hivdash.arrays import Cells, Floats
 from hivdash.engine import metzler
+from hivdash.lazy import lazy
 from hivdash.systems.base import Bounds
 from hivdash.systems.staged import disease_free
 from hivdash.systems.staged.parts import StagedParts
@@ -22,36 +21,36 @@ class Invasion:
         self.entry = parts.vector(parts.entry, parts.transmitting)
         self.sigma = parts.sigma_own[..., self.places]
 
-    @cached_property
+    @lazy
     def susceptible_share(self) -> Cells:
         """S*/D."""
         return disease_free.susceptible_share(self.parts)
 
-    @cached_property
+    @lazy
     def matrix(self) -> Floats:
         share = np.asarray(self.susceptible_share)[..., None, None]
         return share * self.entry[..., :, None] * self.infectivity[..., None, :] + self.transfers
 
-    @cached_property
+    @lazy
     def correction(self) -> Floats:
         """What the chosen calculus adds to M, and so to A."""
         return self.parts.stratonovich_drift[..., self.places, None] * np.eye(len(self.places))
 
-    @cached_property
+    @lazy
     def weights(self) -> Floats:
         """θ = (-Mᵀ)⁻¹b: the infectivity still to come from one person in each stage."""
         return metzler.lifetime_totals(self.transfers, self.infectivity)
 
-    @cached_property
+    @lazy
     def r0(self) -> Cells:
         onward = np.where(self.entry > 0, self.entry * self.weights, 0.0)
         return self.susceptible_share * onward.sum(axis=-1)
 
-    @cached_property
+    @lazy
     def rate(self) -> Cells:
         return metzler.abscissa(self.matrix)
 
-    @cached_property
+    @lazy
     def corrected_rate(self) -> Cells:
         if self.parts.calculus == "ito":
             return self.rate
@@ -63,7 +62,7 @@ class Invasion:
         returning = self.parts.block(self.parts.uninfected)[..., 0, 1:]
         return returning.size > 0 and (self.parts.denominator is None or bool(returning.any()))
 
-    @cached_property
+    @lazy
     def supply_fluctuates(self) -> Cells:
         """Whether noise on the uninfected reaches the incidence.
 
@@ -79,7 +78,7 @@ class Invasion:
                 noise = noise + jumps.rate * (np.abs(jumps.size) + jumps.spread)
         return (noise > 0) & (self.infectivity.sum(axis=-1) * self.susceptible_share > 0)
 
-    @cached_property
+    @lazy
     def bounds(self) -> Bounds:
         least, most = own_noise_cost(self.sigma)
         shared = self.corrected_rate - self.parts.sigma_common**2 / 2

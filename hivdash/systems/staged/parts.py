@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels.jumps import Channels
+from hivdash.lazy import lazy
 
 
 class Flow(NamedTuple):
@@ -86,6 +86,8 @@ class Jumps(NamedTuple):
             >>> round(float(halving.log_drift()), 3)
             -0.193
         """
+        if np.ndim(self.spread) == 0 and self.spread == 0:
+            return self.rate * (np.log1p(self.size) - self.size)
         r = np.asarray(self.spread / (1 + self.size), float)
         wide = np.maximum(r, 1e-3)
         spread_out = ((1 + wide) * np.log1p(wide) - (1 - wide) * np.log1p(-wide)) / (2 * wide) - 1
@@ -160,7 +162,7 @@ class StagedParts:
     def members(self, group: Sequence[str], stages: Sequence[str] = ()) -> Floats:
         return self.vector(dict.fromkeys(group, 1.0), stages)
 
-    @cached_property
+    @lazy
     def transfers(self) -> Floats:
         """Q, as [..., to, from]."""
         place = {stage: index for index, stage in enumerate(self.start)}
@@ -175,12 +177,13 @@ class StagedParts:
                 matrix[..., place[flow.target], place[flow.source]] += flow.rate
         return matrix
 
-    @cached_property
+    @lazy
     def uninfected(self) -> list[str]:
         """The susceptibles, then the stages that they can reach without being infected."""
         found = [next(iter(self.start))]
         for stage in found:
-            targets = (f.target for f in self.flows if f.source == stage and np.any(f.rate))
+            leaving = (flow for flow in self.flows if flow.source == stage)
+            targets = (flow.target for flow in leaving if np.count_nonzero(flow.rate))
             found += [each for each in dict.fromkeys(targets) if each and each not in found]
         return found
 
@@ -189,19 +192,19 @@ class StagedParts:
         places = [list(self.start).index(stage) for stage in stages]
         return self.transfers[..., places, :][..., places]
 
-    @cached_property
+    @lazy
     def sigma_common(self) -> Cells:
         return self.noise_scale * self.common_noise
 
-    @cached_property
+    @lazy
     def sigma_own(self) -> Floats:
         return np.asarray(self.noise_scale)[..., None] * self.vector(self.own_noise)
 
-    @cached_property
+    @lazy
     def scaled_jumps(self) -> list[Jumps]:
         return [each._replace(rate=self.noise_scale * each.rate) for each in self.jumps]
 
-    @cached_property
+    @lazy
     def stratonovich_drift(self) -> Floats:
         """What the chosen calculus adds to the diagonal of Q."""
         if self.calculus == "ito":

@@ -21,7 +21,7 @@ def cannot_represent(fault: str) -> InputError:
 
 def _faults(parts: StagedParts) -> Iterator[str]:
     susceptible, transmitting = next(iter(parts.start)), set(parts.transmitting)
-    infectious = [stage for stage, rate in parts.infectivity.items() if np.any(rate)]
+    infectious = [stage for stage, rate in parts.infectivity.items() if np.count_nonzero(rate)]
     for stage in infectious:
         if stage not in transmitting:
             yield f"{stage} infects, but is not among the transmitting stages"
@@ -30,10 +30,10 @@ def _faults(parts: StagedParts) -> Iterator[str]:
             yield f"{stage} transmits, but is not in the load"
     if susceptible in parts.entry or susceptible in parts.load:
         yield f"the first stage, {susceptible}, must be the susceptibles"
-    if np.any(np.abs(sum(parts.entry.values()) - 1) > 1e-9):
+    if np.count_nonzero(np.abs(sum(parts.entry.values()) - 1) > 1e-9):
         yield "the shares in entry must add up to 1"
     for source, target, rate, _ in parts.flows:
-        if not np.any(rate):
+        if not np.count_nonzero(rate):
             continue
         if source in parts.uninfected and target in parts.load:
             yield f"people move from {source} to {target} without being infected"

@@ -1,7 +1,6 @@
 """The staged family as a `System`."""
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from hivdash.arrays import Cells, Floats
 from hivdash.engine.kernels import fractional, jumps, lifting, ode, staged
 from hivdash.engine.run import INTERVALS, Run
 from hivdash.engine.simd.lanes import WIDTH
+from hivdash.lazy import lazy
 from hivdash.systems.base import Arrow, Batch, Bounds, Fate, Growth, Plan, Sampling, System
 from hivdash.systems.staged import disease_free, growth, step
 from hivdash.systems.staged.invasion import Invasion
@@ -60,7 +60,7 @@ class StagedSystem(StagedParts, System):
     def stages(self) -> tuple[str, ...]:  # type: ignore[override]
         return tuple(self.start)
 
-    @cached_property
+    @lazy
     def invasion(self) -> Invasion:
         check_structure(self)
         return Invasion(self)
@@ -86,7 +86,7 @@ class StagedSystem(StagedParts, System):
     def growth(self, seed: int, effort: float = 1.0) -> Growth:
         return growth.growth(self.invasion, seed, effort)
 
-    @cached_property
+    @lazy
     def drift(self) -> ode.Drift:
         return ode.Drift(
             float(self.recruitment),
@@ -96,7 +96,7 @@ class StagedSystem(StagedParts, System):
             float(self.denominator or 0.0),
         )
 
-    @cached_property
+    @lazy
     def wandering_law(self) -> fractional.Reverting:
         assert self.wandering is not None
         rate = self.wandering

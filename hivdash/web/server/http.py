@@ -12,6 +12,7 @@ from typing import Any
 
 import orjson
 from flask import Flask, Request, Response, g, jsonify, request
+from isal import igzip
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from hivdash.engine import budget
@@ -40,11 +41,14 @@ def install(server: Flask, settings: Settings) -> None:
     server.register_error_handler(Exception, _explain)
 
 
+def as_json(content: Any) -> bytes:
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
 def json_response(content: Any) -> Response:
     """Bytes are taken to be JSON already."""
-    if not isinstance(content, bytes):
-        content = orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
-    return Response(content, mimetype="application/json")
+    body = content if isinstance(content, bytes) else as_json(content)
+    return Response(body, mimetype="application/json")
 
 
 def json_body(asked: Request) -> dict[str, Any]:
@@ -175,5 +179,5 @@ class _Finisher:
                     self._static[key] = gzip.compress(body, 5)
                 response.set_data(self._static[key])
         else:
-            response.set_data(gzip.compress(body, 1))
+            response.set_data(igzip.compress(body, 1))  # Five times as fast as zlib's quickest.
         response.headers["Content-Encoding"] = "gzip"

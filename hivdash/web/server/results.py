@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
 
 from flask import Flask
@@ -13,7 +14,7 @@ from flask_caching import Cache
 
 from hivdash.engine.budget import AbandonedError
 from hivdash.web.server import assets
-from hivdash.web.server.admission import BusyError, Gate, Priority
+from hivdash.web.server.admission import LIVE_PATIENCE, BusyError, Gate, Priority, PutOffError
 from hivdash.web.server.cache_backend import TieredCache
 from hivdash.web.server.shared_store import SharedStore
 
@@ -47,9 +48,23 @@ class Results:
         self._followers = threading.BoundedSemaphore(_MOST_FOLLOWERS_OF_SLOW_WORK)
         self._lock = threading.Lock()
 
-    def get(self, kind: str, identity: str, priority: Priority, compute: Callable[[], T]) -> T:
-        """`identity` must say everything that the result depends on."""
-        key = f"{self._prefix}:{kind}:{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
+    def recall(self, kind: str, identity: str) -> Any:
+        """None unless the result has been computed and is still kept."""
+        return self.cache.get(self._key(kind, identity))
+
+    def _key(self, kind: str, identity: str) -> str:
+        return f"{self._prefix}:{kind}:{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
+
+    def get(
+        self,
+        kind: str,
+        identity: str,
+        priority: Priority,
+        compute: Callable[[], T],
+        within: float | None = None,
+    ) -> T:
+        """`identity` must say everything that the result depends on. `within` is for the gate."""
+        key = self._key(kind, identity)
         if (value := self.cache.get(key)) is not None:
             return cast(T, value)
         with self._lock:
@@ -58,11 +73,14 @@ class Results:
         if not leads:
             try:
                 return cast(T, self._follow(flight, priority))
-            except AbandonedError:  # The leader's visitor left; this one is still here.
-                return self.get(kind, identity, priority, compute)
+            except (AbandonedError, PutOffError) as error:
+                if within is not None and isinstance(error, PutOffError):
+                    raise
+                # The leader's visitor left, or could do without. This one still needs it.
+                return self.get(kind, identity, priority, compute, within)
         try:
             try:
-                value = self._lead(kind, key, priority, compute)
+                value = self._lead(kind, key, self.gate.turn(priority, within), compute)
             finally:
                 with self._lock:
                     del self._flights[key]
@@ -78,20 +96,22 @@ class Results:
         if counted and not self._followers.acquire(blocking=False):
             raise BusyError
         try:
-            return flight.result(_PATIENCE)
+            return flight.result(_PATIENCE if counted else LIVE_PATIENCE)
         except TimeoutError:
             raise BusyError from None
         finally:
             if counted:
                 self._followers.release()
 
-    def _lead(self, kind: str, key: str, priority: Priority, compute: Callable[[], Any]) -> Any:
+    def _lead(
+        self, kind: str, key: str, turn: AbstractContextManager[None], compute: Callable[[], Any]
+    ) -> Any:
         claim, deadline = f"{key}:claim", time.monotonic() + _PATIENCE
         while (theirs := self._claimed_elsewhere(claim)) and time.monotonic() < deadline:
             time.sleep(0.02)
         try:
             if (value := self.cache.get(key)) is None:
-                with self.gate.turn(priority):
+                with turn:
                     value = compute()
                 self.computed[kind] += 1
                 self.cache.set(key, value)

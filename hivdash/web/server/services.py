@@ -4,16 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from flask import current_app
+from flask import Flask, current_app
 
 from hivdash.analysis.simulation import Simulation, prepare, simulate
 from hivdash.analysis.thresholds import Thresholds, thresholds
 from hivdash.engine import budget
+from hivdash.engine.threads import thread_count
 from hivdash.scenarios import Scenario
+from hivdash.web.server import assets
 from hivdash.web.server.admission import Priority
+from hivdash.web.server.deputies import Deputies
 from hivdash.web.server.jobs import Jobs
+from hivdash.web.server.jobs.local import LocalJobs
+from hivdash.web.server.jobs.queued import QueuedJobs
 from hivdash.web.server.results import Results
 from hivdash.web.server.settings import Settings
+from hivdash.web.server.shared_store import SharedStore
 
 T = TypeVar("T")
 
@@ -28,6 +34,17 @@ class Services:
     settings: Settings
     results: Results
     jobs: Jobs
+    deputies: Deputies
+
+
+def install(server: Flask, settings: Settings) -> None:
+    shared = SharedStore(settings.redis_url) if settings.redis_url else None
+    server.extensions["hivdash"] = Services(
+        settings,
+        Results(server, settings.cache_mb * 10**6, shared),
+        QueuedJobs(shared, assets.build()) if shared else LocalJobs(),
+        Deputies(settings, min(settings.max_deputies, thread_count() - 1)),
+    )
 
 
 def current() -> Services:
@@ -48,6 +65,16 @@ def cached_for_all(kind: str, compute: Callable[[], T]) -> T:
     """A fixed piece of slow work that everyone shares, and that is no one visitor's to pay for."""
     with budget.within(None):
         return cached(kind, "", Priority.COMMON, compute)
+
+
+def shared_out(function: Callable[..., T], *arguments: object) -> T:
+    """Small work, mostly Python, that has its turn. In a crowd, a deputy may do it."""
+    server = current()
+    if server.results.gate.has_long_queue:
+        server.deputies.summon()
+    if server.results.gate.is_crowded:
+        return server.deputies.run(function, *arguments)
+    return function(*arguments)
 
 
 def work_of(*cases: Scenario) -> float:

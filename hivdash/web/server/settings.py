@@ -12,6 +12,8 @@ from hivdash.schema.common import DEFAULT_PATHS
 
 #: Room for the largest upload in base64.
 MOST_BODY_BYTES = 8_000_000
+#: A browser opens up to six while it loads a page.
+MOST_CONNECTIONS = 2500
 DEFAULT_PORT = 8050
 _SLOWEST_WORK_A_SECOND = 20_000_000
 _LEAST_SECONDS = 10
@@ -30,6 +32,7 @@ class Settings:
     max_jobs: int = 2
     max_paths: int = 16_384
     max_work: int = 200_000_000
+    max_deputies: int = 2
 
     @property
     def limits(self) -> Limits:
@@ -75,6 +78,7 @@ class Settings:
             whole("MAX_JOBS"),
             whole("MAX_PATHS", least=DEFAULT_PATHS),
             whole("MAX_WORK"),
+            whole("MAX_DEPUTIES", least=0),
         )
 
 

@@ -1,5 +1,6 @@
 """Numbers and symbols as people read them."""
 
+import functools
 import html
 import math
 import re
@@ -79,6 +80,7 @@ def name_and_value(parameter: Parameter, value: Value, digits: int = 4) -> str:
     return f"{parameter.name} {value if parameter.whole else short(value, digits)}"
 
 
+@functools.lru_cache(maxsize=512)
 def for_plotly(text: str) -> str:
     """Our own text, with subscripts."""
     return SUBSCRIPT.sub(r"<sub>\1</sub>", literal(text))

@@ -1,15 +1,14 @@
 """A frame: everything that changes on a model page when a slider moves."""
 
 import re
-from typing import Any
-
-import orjson
+from typing import Any, NamedTuple
 
 from hivdash.analysis.simulation import Simulation
-from hivdash.analysis.thresholds import IGNORES_STRATONOVICH
+from hivdash.analysis.thresholds import IGNORES_STRATONOVICH, Thresholds
 from hivdash.scenarios import Scenario, links
 from hivdash.web.server import services
 from hivdash.web.server.admission import Priority
+from hivdash.web.server.http import as_json
 from hivdash.web.ui.figures.panels import (
     Ghosts,
     Reports,
@@ -21,67 +20,114 @@ from hivdash.web.ui.figures.panels import (
 from hivdash.web.ui.figures.parts import Figure
 from hivdash.web.ui.figures.threshold_map import map_marks
 from hivdash.web.ui.words import label, name_and_value, number, percent
-from hivdash.web.workbench.map_layers import cached_layer, map_key
+from hivdash.web.workbench.map_layers import finer_layer_at_hand, first_layer
 from hivdash.web.workbench.overlay import Overlay
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.understood import understood
 from hivdash.web.workbench.verdict import verdict
 
-#: While a slider is held. Path k is the same in any run, so the release only adds paths.
-DRAFT_PATHS = 128
-#: In paths × steps. A draft that would be more than this has half as many paths.
-_DRAFT_WORK = 200_000
-#: A typed model's growth rate costs more than a draft's paths, so a draft samples less of it.
-_DRAFT_EFFORT = 0.2
 _TITLE_WORDS = 5
 NO_MAP = "none"
+#: Of a frame in a crowd, and at most of one while a slider is held.
+FEW_PATHS = 128
 
 
-def frame(state: PageState, *, draft: bool = False, known_map: str = "") -> bytes:
-    """As JSON. The map is left out if the browser has it already, or asks for NO_MAP."""
-    work = services.work_of(*state.cases())
-    paths = state.case["paths"]
-    if draft:
-        is_costly = work / paths * DRAFT_PATHS > _DRAFT_WORK
-        paths = min(DRAFT_PATHS // 2 if is_costly else DRAFT_PATHS, paths)
-    priority = services.priority_for(work * paths / state.case["paths"], Priority.LIVE)
-    with_map = known_map not in (map_key(state), NO_MAP)
-    effort = _DRAFT_EFFORT if draft and state.case.text else 1.0
-    identity = f"{state.case.model} {state.query()} {paths} {effort} {with_map}"
-    return services.cached(
-        "frame", identity, priority, lambda: _frame(state, paths, effort, with_map)
-    )
+class _HeavyError(Exception):
+    pass
 
 
-def _frame(state: PageState, paths: int, effort: float, with_map: bool) -> bytes:
+class Detail(NamedTuple):
+    paths: int
+    #: For a growth rate that is sampled.
+    effort: float = 1.0
+
+
+def frame(
+    state: PageState,
+    detail: Detail | None = None,
+    known_map: str = "",
+    within: float | None = None,
+) -> bytes:
+    """As JSON, in full detail unless less is asked for. `within` is for the gate.
+
+    The map is left out if the browser has it already, or asks for NO_MAP.
+    """
+    detail = detail or Detail(state.case["paths"])
+    with_map = known_map != NO_MAP and known_map != state.map_key
+
+    def compute(priority: Priority) -> bytes:
+        if detail.paths <= FEW_PATHS and priority is Priority.LIVE:
+            content = services.shared_out(_without_map, state, detail, priority)
+        else:
+            content = _without_map(state, detail, priority)
+        if content is None:
+            raise _HeavyError
+        if with_map:
+            first_layer(state)  # In this turn, so that it need not wait for another.
+        return content
+
+    def cached(priority: Priority) -> bytes:
+        identity, results = (
+            f"{state.case.model} {state.query()} {detail}",
+            services.current().results,
+        )
+        return results.get("frame", identity, priority, lambda: compute(priority), within)
+
+    try:
+        content = cached(Priority.LIVE)
+    except _HeavyError:
+        content = cached(Priority.HEAVY)
+    return b'{"map":' + as_json(_map(state, detail) if with_map else None) + b"," + content[1:]
+
+
+def _map(state: PageState, detail: Detail) -> dict[str, Any]:
+    """A page that is short of paths asks for no finer layer, so it gets one that is at hand."""
+    is_short = detail.paths < state.case["paths"]
+    return (is_short and finer_layer_at_hand(state)) or first_layer(state)
+
+
+def _without_map(state: PageState, detail: Detail, priority: Priority) -> bytes | None:
+    """None if it is too heavy for this priority. Weighing is work too, and so waits for a turn."""
     case, pins = state.case, state.ghosts()
+    work = services.work_of(*state.cases()) * detail.paths / case["paths"]
+    if services.priority_for(work, priority) is not priority:
+        return None
     prevalence = state.chosen("measure") == "prevalence"
-    result = services.simulation(case.replace(paths=paths), prevalence=prevalence)
-    ghosts = [
-        (name, services.simulation(ghost.replace(paths=paths), prevalence=prevalence))
-        for name, ghost in pins
-    ]
-    thresholds = services.thresholds_of(case, effort)
+    result, *pinned = (
+        services.simulation(each.replace(paths=detail.paths), prevalence=prevalence)
+        for each in state.cases()
+    )
+    ghosts = [(pin.name, run) for pin, run in zip(pins, pinned, strict=True)]
+    content = {
+        "query": state.query(),
+        **panels(state, services.thresholds_of(case, detail.effort), result, ghosts),
+        "paths": detail.paths,
+        "axes": [[each.key, each.low, each.high] for each in state.axes()],
+        "comparison": _comparison([("Now", result), *ghosts], state.cases(), detail.effort),
+        "pinNames": [pin.name for pin in pins],
+        "origin": origin(case, state.overlay()),
+        "understood": understood(case),
+    }
+    return as_json(content)
+
+
+def panels(
+    state: PageState, thresholds: Thresholds, result: Simulation, ghosts: Ghosts = ()
+) -> dict[str, Any]:
+    """What a frame draws and says."""
+    case, pins = state.case, state.ghosts()
     # The paths' warning about a thing repeats the thresholds', and adds how many it touched.
     unsaid = [w for w in thresholds.warnings if not any(r.startswith(w) for r in result.warnings)]
     warnings = [*unsaid, *result.warnings, *_about_pins(case, pins)]
-    content = {
-        "query": state.query(),
+    return {
         "verdict": verdict(case, thresholds, result),
         # The verdict's remarks hold the one that is left out.
         "warnings": [
             re.sub(r"\bR0\b", "R₀", each) for each in warnings if each != IGNORES_STRATONOVICH
         ],
         "figures": _figures(state, result, ghosts),
-        "map": cached_layer(state, 0) if with_map else None,
         "marks": map_marks(case, state.axes(), pins),
-        "axes": [[each.key, each.low, each.high] for each in state.axes()],
-        "comparison": _comparison([("Now", result), *ghosts], state.cases(), effort),
-        "pinNames": [pin.name for pin in pins],
-        "origin": _origin(case, state.overlay()),
-        "understood": understood(case),
     }
-    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def _about_pins(case: Scenario, pins: list[links.Pin]) -> list[str]:
@@ -113,7 +159,7 @@ def _figures(state: PageState, result: Simulation, ghosts: Ghosts) -> dict[str, 
     return figures
 
 
-def _origin(case: Scenario, overlay: Overlay | None) -> dict[str, Any]:
+def origin(case: Scenario, overlay: Overlay | None) -> dict[str, Any]:
     """What an exported picture says of itself, and is named after."""
     changes = [(key, value) for key, value in case.changes if key not in ("paths", "seed")]
     named = (

@@ -145,6 +145,7 @@ def panel(page: PageState, name: str) -> Component:
             html.Div([html.H2(title), *tools, downloads(title), enlarge], className="panel-head"),
             html.Figure(**attributes(data_title=f"{title}. {caption}")),
             *captions,
+            *([] if name == "map" else [html.P(className="fewer")]),
         ],
         className="panel",
         **attributes(data_panel=name),

@@ -1,7 +1,6 @@
 """The map in layers: closed forms at once, then ever finer sampled ones while the sliders rest."""
 
 import dataclasses
-import hashlib
 import time
 from typing import Any
 
@@ -31,12 +30,22 @@ class _TooSlowError(Exception):
     pass
 
 
-def map_key(state: PageState) -> str:
-    """Changes only when the picture would: not when the marker moves along an axis."""
-    axes = state.axes()
-    unused = {"paths"} if state.chosen("quantity") == "below" else services.SAMPLING_KEYS
-    identity = state.case.key(frozenset({*unused, *(each.key for each in axes)}))
-    return hashlib.sha256(f"{identity} {axes} {state.chosen('quantity')}".encode()).hexdigest()[:16]
+def first_layer(state: PageState) -> dict[str, Any]:
+    """It takes its turn before it starts, or frames that hold every turn could wait for it."""
+    results = services.current().results
+    if found := results.recall("map", _identity(state, 0)):
+        return dict(found)
+    with results.gate.turn(Priority.LIVE):
+        return cached_layer(state, 0)
+
+
+def finer_layer_at_hand(state: PageState) -> dict[str, Any] | None:
+    found = services.current().results.recall("map", _identity(state, JOB_LAYER - 1))
+    return found if found and "figure" in found else None
+
+
+def _identity(state: PageState, layer: int) -> str:
+    return f"{state.map_key} {layer}"
 
 
 def cached_layer(state: PageState, layer: int) -> dict[str, Any]:
@@ -50,12 +59,14 @@ def cached_layer(state: PageState, layer: int) -> dict[str, Any]:
 
     def compute() -> dict[str, Any]:
         try:
-            return draw_layer(state, layer, give_way if layer else None)
+            if layer:
+                return draw_layer(state, layer, give_way)
+            return services.shared_out(draw_layer, state, layer)
         except (_TooSlowError, OverBudgetError):
-            return {"key": map_key(state), "next": JOB_LAYER}
+            return {"key": state.map_key, "next": JOB_LAYER}
 
     priority = Priority.SPARE if layer else Priority.LIVE
-    return services.cached("map", f"{map_key(state)} {layer}", priority, compute)
+    return services.cached("map", _identity(state, layer), priority, compute)
 
 
 def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -> dict[str, Any]:
@@ -102,7 +113,7 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
     if field.is_share:
         drawn["layout"]["meta"] = {"paths": _SHARE_GRIDS[layer][1]}
     return {
-        "key": map_key(state),
+        "key": state.map_key,
         "figure": drawn,
         "caption": f"{_colour_code(field, grid)} A click moves the sliders.",
         "next": layer + 1 if layer < last else None,

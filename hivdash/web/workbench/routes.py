@@ -28,8 +28,16 @@ from hivdash.version import __version__
 from hivdash.web.server import jobs, services
 from hivdash.web.server.admission import BusyError, Priority
 from hivdash.web.server.http import answering_slips, json_body, json_response
-from hivdash.web.workbench import addresses, editing, exports, layout, map_layers, play, tabs
-from hivdash.web.workbench.frames import frame
+from hivdash.web.workbench import (
+    addresses,
+    editing,
+    exports,
+    layout,
+    map_layers,
+    play,
+    rationing,
+    tabs,
+)
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.thumbnails import thumbnail
 
@@ -53,14 +61,29 @@ def _asked_page(model: str) -> Iterator[PageState]:
 @routes.get("/healthz")
 def health() -> Response:
     """The app exists only once its kernels are ready."""
-    return jsonify(status="ok", version=__version__, computed=services.current().results.computed)
+    server = services.current()
+    counts = {"computed": server.results.computed, "by_deputies": server.deputies.done}
+    return jsonify(status="ok", version=__version__, **counts)
 
 
-@_of_page("/api/<model>/<any(draft, final):kind>/<known_map>")
+@_of_page(f"/api/<model>/<any({', '.join(rationing.KINDS)}):kind>/<known_map>")
 @answering_slips
 def live_frame(model: str, kind: str, known_map: str) -> Response:
-    with _asked_page(model) as state:
-        return json_response(frame(state, draft=kind == "draft", known_map=known_map))
+    make, within = rationing.KINDS[kind]
+    if within and services.current().results.gate.is_hopeless(within):
+        return _later()
+    try:
+        with _asked_page(model) as state:
+            return json_response(make(state, known_map))
+    except BusyError:
+        if within:
+            return _later()
+        raise
+
+
+def _later() -> Response:
+    """For work that a page can do without. It is put off all the time, which is no failure."""
+    return json_response({"later": True})
 
 
 @_of_page("/api/<model>/map/<int(min=1, max=2):layer>")
@@ -69,8 +92,8 @@ def map_layer(model: str, layer: int) -> Response:
     try:
         with _asked_page(model) as state:
             return json_response(map_layers.cached_layer(state, layer))
-    except BusyError:  # Layers are put off all the time; that is no failure.
-        return jsonify(later=True)
+    except BusyError:
+        return _later()
 
 
 def _ordered_page(order: jobs.Order) -> PageState:

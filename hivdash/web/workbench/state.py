@@ -1,13 +1,16 @@
 """Everything that a model page shows: a link, with the defaults and limits of its view."""
 
+import hashlib
 from dataclasses import dataclass, replace
 
 from hivdash.analysis.maps import Axis, check_axes
 from hivdash.analysis.sweeps import slider_span, sweepable
 from hivdash.errors import InputError, quoted
+from hivdash.lazy import lazy
 from hivdash.scenarios import Scenario
 from hivdash.scenarios.links import DATA, Link, Pin
 from hivdash.schema.model import Model
+from hivdash.web.server.services import SAMPLING_KEYS
 from hivdash.web.workbench.overlay import Overlay, unpacked
 from hivdash.web.workbench.pin_names import named
 
@@ -49,9 +52,10 @@ class PageState(Link):
         for key in _SWITCHES:
             if view.pop(key, "0") in ("1", "true"):
                 view[key] = "1"
-        self.axes()
-        self.overlay()
-        return replace(self, view=view)
+        state = replace(self, view=view)
+        state.axes()
+        state.overlay()
+        return state
 
     def overlay(self) -> Overlay | None:
         return unpacked(self.view[DATA]) if DATA in self.view else None
@@ -75,9 +79,22 @@ class PageState(Link):
         return [self.case, *(ghost.case for ghost in self.ghosts())]
 
     def axes(self, points: int = MAP_POINTS) -> tuple[Axis, Axis]:
-        x, y = (_axis(self.case, name, self.chosen(name), points) for name in "xy")
+        x, y = self._axes
+        return (x, y) if points == x.count else (replace(x, count=points), replace(y, count=points))
+
+    @lazy
+    def _axes(self) -> tuple[Axis, Axis]:
+        x, y = (_axis(self.case, name, self.chosen(name)) for name in "xy")
         check_axes(x, y)
         return x, y
+
+    @lazy
+    def map_key(self) -> str:
+        """Changes only when the picture would: not when the marker moves along an axis."""
+        axes, quantity = self.axes(), self.chosen("quantity")
+        unused = {"paths"} if quantity == "below" else SAMPLING_KEYS
+        identity = self.case.key(frozenset({*unused, *(each.key for each in axes)}))
+        return hashlib.sha256(f"{identity} {axes} {quantity}".encode()).hexdigest()[:16]
 
 
 def view_defaults(spec: Model) -> dict[str, str]:
@@ -102,7 +119,7 @@ def map_quantities(case: Scenario) -> dict[str, str]:
     return {**closed, **growth, "below": "Share extinct"}
 
 
-def _axis(case: Scenario, name: str, text: str, points: int) -> Axis:
+def _axis(case: Scenario, name: str, text: str) -> Axis:
     """KEY for the slider's range, or KEY:LOW:HIGH."""
     key, *ends = text.split(":")
     try:
@@ -110,7 +127,7 @@ def _axis(case: Scenario, name: str, text: str, points: int) -> Axis:
         low, high, log = slider_span(case, key)
         if ends:
             low, high = map(float, ends)
-        return Axis(key, low, high, points, log and low > 0)
+        return Axis(key, low, high, MAP_POINTS, log and low > 0)
     except InputError as error:
         raise InputError(f"{name}: {error}", [name]) from None
     except ValueError:

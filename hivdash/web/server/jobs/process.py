@@ -1,8 +1,7 @@
 """A job's process, from both ends of its pipes.
 
-It is a fresh interpreter on every platform, since a fork of a threaded server can inherit a held
-lock. It touches no file. It reads its brief, writes a status on each line, and ends as soon as its
-input closes, so it cannot outlive the process that started it.
+It touches no file. It reads its brief, writes a status on each line, and ends as soon as its input
+closes.
 """
 
 import contextlib
@@ -20,30 +19,19 @@ import psutil
 from plotly.io.json import to_json_plotly
 
 from hivdash.errors import InputError
-from hivdash.web.server import jobs
+from hivdash.web.server import children, jobs
 from hivdash.web.server.logs import log_failure
 
 _BETWEEN_REPORTS = 0.2
 #: Beside a busy thread, these niceness values get a quarter of a core, and a tenth.
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
 _SPARE_PRIORITY = getattr(psutil, "IDLE_PRIORITY_CLASS", 10)
-#: Ctrl-C in the server's terminal reaches this process too, and should end it without a word.
-_PROGRAM = """
-import signal, sys
-signal.signal(signal.SIGINT, signal.SIG_DFL)
-sys.path[:] = {path!r}
-import {module} as job
-job.serve()
-"""
 
 
 def supervise(brief: bytes, report: Callable[[bytes], str | None]) -> bytes:
     """Run a job to its last status. `report` gets those before, and may give a reason to stop."""
-    code = _PROGRAM.format(path=sys.path, module=__name__)
     try:
-        child = subprocess.Popen(
-            [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
+        child = children.start(__name__, "job")
     except OSError:
         return jobs.failure("no process")
     with contextlib.suppress(psutil.Error):

@@ -16,7 +16,7 @@ Layout = dict[str, Any]
 
 _ABOUT_LEVELS = 7
 #: Far tails get no lines of their own.
-_BULK = 0.04, 0.96
+_BULK_AND_QUARTILES = 0.04, 0.96, 0.25, 0.75
 #: How much further the lines may reach on one side of the critical value than on the other.
 _MOST_LOPSIDED = 5
 #: As shares of the map: the room that a label needs across and up.
@@ -38,8 +38,19 @@ class Field(NamedTuple):
 
 
 def generator(x: Floats, y: Floats, values: Floats) -> Any:
-    return contourpy.contour_generator(
-        x, y, np.ma.masked_invalid(values), line_type="Separate", fill_type="OuterOffset"
+    """Made directly, since `contour_generator` spends longer on its masked arrays than on lines."""
+    is_missing = ~np.isfinite(values)
+    across, up = np.broadcast_arrays(x[None, :], y[:, None])
+    return contourpy.SerialContourGenerator(
+        across,
+        up,
+        values,
+        is_missing,
+        corner_mask=True,
+        line_type=contourpy.LineType.Separate,
+        fill_type=contourpy.FillType.OuterOffset,
+        quad_as_tri=False,
+        z_interp=contourpy.ZInterp.Linear,
     )
 
 
@@ -92,10 +103,10 @@ def _levels(field: Field) -> tuple[list[float], float]:
     finite = field.values[np.isfinite(field.values)] - field.critical
     if not finite.size:
         return [field.critical], 1.0
-    low, high = np.quantile(finite, _BULK)
+    low, high, lower_quartile, upper_quartile = np.quantile(finite, _BULK_AND_QUARTILES)
     if low < 0 < high:
         low, high = max(low, -_MOST_LOPSIDED * high), min(high, -_MOST_LOPSIDED * low)
-        low, high = min(low, np.quantile(finite, 0.25)), max(high, np.quantile(finite, 0.75))
+        low, high = min(low, lower_quartile), max(high, upper_quartile)
     is_flat = high - low <= 1e-9 * abs(high)
     rough = max(abs(high) if is_flat else high - low, 1e-30) / _ABOUT_LEVELS
     unit = 10.0 ** math.floor(math.log10(rough))

@@ -20,13 +20,17 @@ Trace = dict[str, Any]
 FLOOR = 1e-37
 #: The legend group of pinned scenarios. On a projector the list of pins is their legend.
 PINS = "pins"
+_MOST_SINGLE = 1e38
+_GAP = np.array([np.nan])
 
 
 def packed(values: Cells) -> dict[str, str]:
     """Plotly's binary form for an array: single precision, unless that could not hold it."""
     array = np.asarray(values, float)
-    array = np.where(np.isinf(array), np.nan, array)
-    kind = "f8" if (np.abs(array) > 1e38).any() else "f4"
+    kind = "f4"
+    if np.count_nonzero(np.abs(array) > _MOST_SINGLE):
+        array = np.where(np.isinf(array), np.nan, array)
+        kind = "f8" if (np.abs(array) > _MOST_SINGLE).any() else "f4"
     spec = {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}
     return spec | {"shape": ", ".join(map(str, array.shape))} if array.ndim > 1 else spec
 
@@ -49,7 +53,7 @@ def guide(x: Cells, y: Cells, name: str = "", color: str = palette.MUTED) -> Tra
 
 def joined(pieces: Iterable[Cells]) -> Floats:
     """Many lines as one trace's array, with gaps between them: far quicker to draw."""
-    return np.concatenate([np.append(piece, np.nan) for piece in pieces] or [np.empty(0)])
+    return np.concatenate([part for piece in pieces for part in (piece, _GAP)] or [np.empty(0)])
 
 
 def faint_lines(x: Floats, rows: Floats, name: str, **more: Any) -> Trace:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hivdash.analysis import thresholds as verdict_names
 from hivdash.analysis.maps import Axis, Grid
-from hivdash.analysis.thresholds import verdicts
+from hivdash.analysis.thresholds import BY_SIGN, verdict_numbers
 from hivdash.arrays import TINY, Array, Floats
 from hivdash.scenarios import Scenario
 from hivdash.web.ui.figures import palette
@@ -76,18 +76,16 @@ def _regions(grid: Grid, r0: Floats, growth: Floats | None) -> list[Trace]:
     tint: Trace = {"opacity": _TINT, "showlegend": False}
     if growth is None:
         return _area(grid, "Can take off", palette.GRID, [_by_distance(r0 - 1)], **tint)
-    names, size = verdicts(grid.fate, growth), np.abs(_by_distance(growth))
+    numbers, size = verdict_numbers(grid.fate, growth), np.abs(_by_distance(growth))
     regions = [
         ("Persists", verdict_names.PERSISTING, palette.PERSISTS_FILL),
         ("Dies out", verdict_names.DYING, palette.DIES_FILL),
     ]
-    return [
-        trace
-        for name, members, color in regions
-        for trace in _area(
-            grid, name, color, [np.where(np.isin(names, members), size, -size)], **tint
-        )
-    ]
+    traces = []
+    for name, members, color in regions:
+        inside = np.array([each in members for each in BY_SIGN])[numbers]
+        traces += _area(grid, name, color, [np.where(inside, size, -size)], **tint)
+    return traces
 
 
 def _disagreement(grid: Grid, published: Floats, growth: Floats) -> list[Trace]:
@@ -109,9 +107,10 @@ def _by_distance(values: Floats) -> Floats:
 
 def _deepest(region: Array) -> tuple[int, int]:
     """The cell with the most room around it, by peeling the region. Text needs room sideways."""
+    rows, columns = region.shape
+    wide = np.zeros((rows + 2, columns + 4), bool)
     while True:
-        wide = np.pad(region, ((1, 1), (2, 2)))
-        rows, columns = region.shape
+        wide[1:-1, 2:-2] = region
         inner = region & wide[:-2, 2:-2] & wide[2:, 2:-2]
         for shift in (0, 1, 3, 4):
             inner &= wide[1:-1, shift : shift + columns]
@@ -131,18 +130,17 @@ def _inside(place: float, room: float, anchors: tuple[str, str, str]) -> tuple[f
 
 
 def _region_names(grid: Grid, r0: Floats, growth: Floats | None) -> list[dict[str, Any]]:
+    names: Sequence[str]
     if growth is None:
-        names, known = (
-            np.where(r0 > 1, "can take off", "fades" if grid.case.text else "fades at once"),
-            np.isfinite(r0),
-        )
+        names = "can take off", "fades" if grid.case.text else "fades at once"
+        numbers, known = np.where(r0 > 1, 0, 1), np.isfinite(r0)
     else:
-        names, known = verdicts(grid.fate, growth), np.isfinite(growth)
+        names, numbers, known = BY_SIGN, verdict_numbers(grid.fate, growth), np.isfinite(growth)
     threshold, notes = grid.case.spec.threshold, []
     predicted = grid.closed_form(threshold.key) > threshold.critical
     agrees = known if growth is None else predicted == (growth > 0)
-    for name in np.unique(names[known]):
-        region = known & (names == name)
+    for number, name in enumerate(names):
+        region = known & (numbers == number)
         is_edge = not (region[1:, 1:] & region[:-1, :-1] & region[1:, :-1]).any()
         if is_edge or region.mean() < _SMALLEST_NAMED_REGION:
             continue
