@@ -49,8 +49,8 @@ export class Control {
   /** @type {HTMLElement | null} */
   error = null;
 
-  /** @param {Parameter} parameter @param {OnChange} change */
-  constructor(parameter, change) {
+  /** @param {Parameter} parameter @param {OnChange} change @param {Scale} [scale] If not its own. */
+  constructor(parameter, change, scale) {
     const { key, slider, log, whole, help } = parameter;
     this.parameter = parameter;
     this.field = fieldOf(parameter);
@@ -60,7 +60,7 @@ export class Control {
     );
     this.element = make("div", { className: "control" }, labelOf(parameter), this.field);
     this.element.dataset.key = key;
-    if (slider) this.addSlider((log ? logScale : linearScale)(...slider, whole), change);
+    if (slider) this.addSlider(scale ?? (log ? logScale : linearScale)(...slider, whole), change);
     this.element.append(make("p", { id: `help-${key}`, className: "help" }, help));
   }
 

@@ -4,6 +4,7 @@ import { addressOf, fitsInLink } from "./address.js";
 import { make, message, one } from "./dom.js";
 import { save, saveFromServer } from "./downloads.js";
 import { ask, setup } from "./server.js";
+import { slideForm } from "./slide-form.js";
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1\])$/;
 const LOOPBACK_WARNING =
@@ -135,10 +136,12 @@ export async function exportDialog(bench) {
   );
   const hint = make("p", { className: "caption" }, "Each panel's ↓ saves it as SVG, PNG or CSV.");
   const dialog = open("Export", ...cautions(bench), files, report, hint);
+  one(".stack", dialog).append(slideForm(bench, dialog));
   /** @type {Answer<{ python: string, command: string }>} */
   const { python, command, error } = await ask(...bench.about("code"));
   if (error !== undefined) return tell(error);
   one(".stack", dialog).append(
+    make("h3", {}, "Code"),
     ...copyable("Copy as Python", python, { rows: 8 }).parts,
     ...copyable("Copy as command", command, { rows: 3 }).parts,
   );

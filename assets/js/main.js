@@ -10,6 +10,7 @@ import { fitLesson, watchLesson } from "./lesson.js";
 import { isSwitchedOn, showMode, watchPresent } from "./present.js";
 import { letPlotsScroll } from "./touch.js";
 import { Upload } from "./upload.js";
+import { watchViewing } from "./viewing.js";
 import { Workbench } from "./workbench.js";
 
 const root = document.documentElement;
@@ -38,7 +39,7 @@ function adopt() {
 const isOurs = ({ type, target }) =>
   type === "childList" &&
   maybeAround(
-    "figure, .verdict, [data-controls], .caption, .sampling, .comparison, .editor",
+    "figure, .verdict, [data-controls], .caption, .sampling, .fewer, .comparison, .editor",
     target,
   );
 
@@ -55,16 +56,6 @@ addEventListener("popstate", (event) => {
   event.stopImmediatePropagation();
   showMode();
   bench?.returnTo(event.state);
-});
-
-onAction("theme", () => {
-  root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
-  try {
-    localStorage.setItem("hivdash-theme", root.dataset.theme);
-  } catch {
-    // The choice then lasts for this page only.
-  }
-  redrawAll();
 });
 
 onAction("share", () => share(bench));
@@ -96,9 +87,8 @@ addEventListener("keydown", ({ key }) => {
 // Plotly sizes its type in pixels, so it does not follow the page's by itself.
 addEventListener("hivdash:present", redrawAll);
 
-onAction("fold", (button) => (button.ariaExpanded = String(button.ariaExpanded !== "true")));
-
 root.classList.toggle("embed", isSwitchedOn("embed"));
+watchViewing();
 watchLesson();
 watchPresent();
 letPlotsScroll();

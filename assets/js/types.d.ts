@@ -160,6 +160,19 @@ interface Frame {
   understood: [heading: string, answer: string][];
 }
 
+/** All that a slide shows. From `document`. */
+interface SlideContent {
+  parameter: Parameter;
+  /** The scenario's own value, near which the slider starts. */
+  start: number;
+  /** In order of their values. `map` is a key of `maps`. */
+  frames: (Pick<Frame, "verdict" | "warnings" | "figures" | "marks"> & {
+    value: number;
+    map: string;
+  })[];
+  maps: Record<string, { figure: Figure; caption: string }>;
+}
+
 /** What an exported picture says of itself. From `origin`. */
 interface Origin {
   model: string;

@@ -1,30 +1,20 @@
 // One direction: a control changes the state, the state asks for a frame, the frame is drawn.
 import { about, addressOf, searchFor } from "./address.js";
 import { Board } from "./board.js";
-import {
-  all,
-  around,
-  dataOf,
-  make,
-  maybe,
-  message,
-  onAction,
-  one,
-  painted,
-  required,
-} from "./dom.js";
+import { all, dataOf, make, maybe, onAction, one, required } from "./dom.js";
 import { Feed } from "./feed.js";
 import { FewerPaths } from "./fewer.js";
 import { MapPanel, NO_MAP } from "./map.js";
 import { OwnModel } from "./own.js";
-import { Painter } from "./painter.js";
+import { painterOf, showMessages } from "./panels.js";
 import { Pins } from "./pins.js";
 import { Player } from "./play.js";
-import { announce, draw, figureOf, plotIn, sketch } from "./plots.js";
+import { draw, figureOf } from "./plots.js";
 import { attempt } from "./server.js";
 import { DATA, State } from "./state.js";
 import { Tabs } from "./tabs.js";
 import { showVerdict } from "./verdict.js";
+import { enlarge, panelOf } from "./viewing.js";
 import { forgetZoom } from "./zoom.js";
 
 /** A slider held still for this many milliseconds gets all its paths before the release. */
@@ -44,12 +34,6 @@ const FITTED = "#fit";
  * @property {boolean} draft A few paths will do.
  */
 
-/**
- * The name of the panel that holds an element.
- * @param {Element} element
- */
-const panelOf = (element) => dataOf(around("[data-panel]", element), "panel");
-
 export class Workbench {
   held = false;
   /** The server refused the last query. */
@@ -65,9 +49,8 @@ export class Workbench {
   draftPutOffAt = -Infinity;
   /** Of the figures on show. @type {Origin | null} */
   origin = null;
-  /** Signatures of the view and of the messages on show, so that neither is set twice. */
+  /** A signature of the view on show, so that it is not set twice. */
   look = "";
-  told = "";
 
   /** @param {HTMLElement} root */
   constructor(root) {
@@ -83,12 +66,7 @@ export class Workbench {
     if (this.fitName !== null) this.nameTheFit();
     document.documentElement.dataset.bench = this.setup.kind;
 
-    const plots = all("[data-panel] > figure", root).map((frame) => [
-      panelOf(frame),
-      plotIn(frame),
-    ]);
-    const screen = { draw, sketch, figureOf, announce, painted };
-    this.painter = new Painter(Object.fromEntries(plots), screen, () => this.settle());
+    this.painter = painterOf(root, () => this.settle());
     /** @type {Feed<Wish, Answer<Frame | Later>>} */
     this.feed = new Feed(
       ({ draft, query }, signal) =>
@@ -272,11 +250,7 @@ export class Workbench {
     if (look === this.look) return;
     this.look = look;
     this.root.dataset.bands = String(this.view("bands"));
-    for (const panel of all("[data-panel]", this.root)) {
-      panel.classList.toggle("enlarged", panel.dataset.panel === this.view("panel"));
-    }
-    const panels = maybe(".panels", this.root);
-    panels?.classList.toggle("has-enlarged", Boolean(maybe(".enlarged", panels)));
+    enlarge(this.view("panel"));
   }
 
   /** The page opened on a fit, and still shows its data. */
@@ -371,12 +345,6 @@ export class Workbench {
 
   /** @param {string[]} errors @param {string[]} warnings */
   tell(errors, warnings = []) {
-    const signature = JSON.stringify([errors, warnings]);
-    if (signature === this.told) return;
-    this.told = signature;
-    one(".messages", this.root).replaceChildren(
-      ...errors.map((text) => message(text)),
-      ...warnings.map((text) => message(text, "warning")),
-    );
+    showMessages(this.root, errors, warnings);
   }
 }

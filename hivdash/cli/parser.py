@@ -46,6 +46,12 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     for axis in ("--x", "--y"):
         mapping.add_argument(axis, metavar="KEY=LOW:HIGH:COUNT", help="default: as on the page")
     mapping.add_argument("--quantity", help="a thresholds key, or below (default: the paper's)")
+    slide = _scenario_flags(command("slide", scenarios.slide, on_a_scenario))
+    slide.add_argument(
+        "--slider", required=True, metavar="KEY=LOW:HIGH:COUNT",
+        help="the slider's parameter, its range, and the number of frames",
+    )  # fmt: skip
+    slide.add_argument("-o", "--output", required=True, metavar="FILE.html")
     _scenario_flags(command("convert", scenarios.convert, "SOURCE KEY=VALUE"))
     command("audit", scenarios.audit, formats="json")
 

@@ -5,6 +5,7 @@ import re
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 from hivdash.analysis import maps, simulation, tables
 from hivdash.analysis.plain import plain
@@ -101,15 +102,18 @@ def _axis(case: Scenario, flag: str, text: str | None, default: str) -> maps.Axi
     if text is None:
         low, high, log = slider_span(case, default)
         return maps.Axis(default, low, high, 11, log)
+    return maps.Axis(*_span(flag, text, default))
+
+
+def _span(flag: str, text: str, example: str) -> tuple[str, float, float, int]:
     try:
         key, span = text.split("=")
         first, last, count = span.split(":")
-        numbers = float(first), float(last), int(count)
+        return key, float(first), float(last), int(count)
     except ValueError:
         raise InputError(
-            f"{flag} is {quoted(text)}, but must be KEY=LOW:HIGH:COUNT, such as {default}=0:1:11."
+            f"{flag} is {quoted(text)}, but must be KEY=LOW:HIGH:COUNT, such as {example}=0:1:11."
         ) from None
-    return maps.Axis(key, *numbers)
 
 
 def parameter_map(options: Namespace) -> None:
@@ -128,6 +132,28 @@ def parameter_map(options: Namespace) -> None:
         print(f"{quantity}, with {x.key} across and {y.key} down")
         rows = zip(plain(result.y), plain(result.values), strict=True)
         print_table([["", *plain(result.x)], *([at, *row] for at, row in rows)])
+
+
+def slide(options: Namespace) -> None:
+    """Write one HTML file with the four panels and a slider, which needs no server."""
+    from hivdash.web.workbench.slide.document import document  # Dash is slow to import.
+    from hivdash.web.workbench.slide.frames import Slide, Slider
+    from hivdash.web.workbench.state import PageState
+
+    page, path = PageState(chosen_scenario(options)), Path(options.output)
+    planned = Slide(page, Slider(*_span("--slider", options.slider, "noise_scale")))
+    refusal = f"Cannot write {quoted(options.output, 200)}"
+    if os.path.isdir(path) or not os.path.isdir(path.parent):
+        raise InputError(f"{refusal}: it must name a file in a folder that exists.")
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{refusal}: its name must end in .html, or no browser would open it.")
+    with progress_bar("frames") as progress:
+        content = document(planned, progress).encode()
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{refusal}: {error.strerror}.") from None
+    print(f"Wrote {path}: {len(planned.values)} frames, {len(content) / 1e6:.1f} MB.")
 
 
 def convert(options: Namespace) -> None:

@@ -121,7 +121,7 @@ def _index(settings: Settings) -> str:
     fields = {
         "assets": f"{settings.base_path}assets/{assets.build()}",
         "setup": json.dumps(setup),
-        "first": (assets.ASSETS / "js" / "before-paint.js").read_text(encoding="utf-8"),
+        "first": assets.first_script(),
     }
     page = (Path(__file__).with_name("index.html")).read_text(encoding="utf-8")
     for name, value in fields.items():

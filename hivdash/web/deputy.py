@@ -15,7 +15,7 @@ from hivdash.engine import budget
 from hivdash.engine.kernels import tapes
 from hivdash.errors import InputError
 from hivdash.schema.common import DEFAULT_SEED
-from hivdash.web.server import assets, services
+from hivdash.web.server import deputies, services
 from hivdash.web.server.settings import Settings
 from hivdash.web.workbench import frames  # noqa: F401  So that no visitor waits for the import.
 
@@ -39,7 +39,7 @@ def serve() -> None:
         warm_kernels()
         tapes.keep(DEFAULT_SEED, _MOST_TAPE_BYTES)
         gc.freeze()
-        say(assets.build())
+        say(deputies.code_in_use())
         with server.app_context():
             while True:
                 say(_attempt(settings, *pickle.load(orders)))

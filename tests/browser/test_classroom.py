@@ -246,3 +246,21 @@ def test_a_busy_server_gives_fewer_paths_says_so_and_the_rest_follow(visitor, ap
         wait_until(lambda: paths_drawn() == 1024)
         assert not visitor.text(".fewer").strip()
         visitor.driver.get("about:blank")
+
+
+def test_an_exported_slide_works_from_a_disk_with_no_network(visitor, tmp_path):
+    saving = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    visitor.driver.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
+    live = visitor.open("/sia?preset=noise-induced&paths=128&noise_scale=0").traces("bands")
+    visitor.type("noise_scale", 1).press("Export")
+    visitor.replace(visitor.find("#slide-high"), "1,0")
+    visitor.replace(visitor.find("#slide-frames"), 3)
+    visitor.press("Save slide")
+    (file,) = wait_until(lambda: list(tmp_path.glob("*-slide.html")), 60, "the slide")
+    visitor.driver.get(file.as_uri())
+    visitor.settle().see(VERDICT, "Noise-induced extinction")
+    visitor.hold("noise_scale", 0)
+    visitor.release().see(VERDICT, "Persistence")
+    wait_until(lambda: visitor.traces("bands") == live)
+    assert visitor.traces("map")["Here"] and len(visitor.all(".plot .main-svg")) >= 4
+    assert visitor.run("return performance.getEntriesByType('resource')") == []

@@ -68,6 +68,10 @@ def styles() -> str:
     return "".join(path.read_text(encoding="utf-8") for path in sorted(ASSETS.glob("css/*.css")))
 
 
+def first_script() -> str:
+    return (ASSETS / "js" / "before-paint.js").read_text(encoding="utf-8")
+
+
 def plotly_script() -> str:
     return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 

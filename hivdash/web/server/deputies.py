@@ -15,6 +15,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from hivdash.errors import InputError
+from hivdash.models import all_models
 from hivdash.web.server import assets, children
 from hivdash.web.server.logs import log
 from hivdash.web.server.settings import Settings
@@ -25,6 +26,11 @@ _PROGRAM = "hivdash.web.deputy"
 #: In seconds: how long a deputy is kept after the last crowd, and the wait after one has failed.
 _KEEP, _AFTER_FAILURE = 1800, 60
 _BROKEN = (OSError, EOFError, ValueError, pickle.PickleError)
+
+
+def code_in_use() -> tuple[str, list[str]]:
+    """A deputy's can differ: the files may have changed, or a program may have added a model."""
+    return assets.build(), list(all_models())
 
 
 def _exchange(child: "subprocess.Popen[bytes]", message: object) -> Any:
@@ -81,8 +87,8 @@ class Deputies:
             _PROGRAM, "deputy", HIVDASH_THREADS="1", OPENBLAS_NUM_THREADS="1"
         ) as child:
             try:
-                if _exchange(child, self._settings) != assets.build():
-                    raise ValueError("The code on disk has changed since the server started.")
+                if _exchange(child, self._settings) != code_in_use():
+                    raise ValueError("The deputy runs other code than the server.")
                 self._idle.put(child)
                 while (left := self._wanted_at + _KEEP - time.monotonic()) > 0:
                     with contextlib.suppress(subprocess.TimeoutExpired):

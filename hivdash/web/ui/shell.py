@@ -16,16 +16,20 @@ _OTHER_PAGES = {
 }
 
 
-def shell(content: Component, section: str, base_path: str, *, live: bool) -> list[Component]:
-    """`live` pages have something to share and export."""
-    actions = [
+def viewing_buttons() -> list[Component]:
+    return [
         button("Present", "present", "Large type and few controls, for a projector"),
         button("◐", "theme", "Switch between the light and dark theme"),
     ]
+
+
+def shell(content: Component, section: str, base_path: str, *, live: bool) -> list[Component]:
+    """`live` pages have something to share and export."""
+    actions = viewing_buttons()
     if live:
         actions[:0] = [
             button("Share", "share", "Copy the link and show its QR code"),
-            button("Export", "export", "Code, workbook and scenario file"),
+            button("Export", "export", "Code, workbook, scenario file and slide"),
         ]
     header = [
         html.A("Skip to the content", href="#content", className="skip"),

@@ -3,7 +3,7 @@
 from hivdash.errors import InputError
 from hivdash.scenarios import links
 from hivdash.schema.model import Model
-from hivdash.web.server import services
+from hivdash.web.server import jobs, services
 from hivdash.web.workbench import tabs
 from hivdash.web.workbench.state import PageState
 
@@ -13,6 +13,10 @@ _MOST_PROBLEMS = 5
 
 def page_state(model: str | Model, query: str) -> PageState:
     return state_of(model, links.split(query, model if isinstance(model, str) else model.name))
+
+
+def ordered_page(order: jobs.Order) -> PageState:
+    return page_state(str(order.get("model")), str(order.get("query")))
 
 
 def state_of(model: str | Model, pairs: links.Pairs) -> PageState:

@@ -30,7 +30,7 @@ _PANELS = {
         "Share of paths extinct",
         "Below the extinction level now, or at any time so far.",
     ),
-    "map": ("Threshold map", "A click moves the sliders."),
+    "map": ("Threshold map", "Where the infection persists, over two parameters."),
 }
 NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
 _TIME_SPANS = {"all": "Whole horizon", "fit": "Fit time to events"}
@@ -124,8 +124,8 @@ def comparison() -> Component:
     return html.Div(className="comparison table")
 
 
-def panel(page: PageState, name: str) -> Component:
-    title, caption = _PANELS[name]
+def _tools(page: PageState, name: str) -> list[Component]:
+    title = _PANELS[name][0]
     tools = {
         "paths": [select({"log": "Log", "linear": "Linear"}, "Axis of the load", data_view="axis")],
         "bands": [select({"median": "Median", "mean": "Mean"}, "Summary", data_view="bands")],
@@ -135,6 +135,13 @@ def panel(page: PageState, name: str) -> Component:
     if name in ("paths", "bands") and not page.case.spec.is_share:
         measures = {"load": "Number", "prevalence": "Prevalence"}
         tools.insert(0, select(measures, f"What is plotted: {title}", data_view="measure"))
+    return [*tools, downloads(title)]
+
+
+def panel(page: PageState, name: str, *, is_live: bool = True) -> Component:
+    """One that is not live has no tools that would need a server."""
+    title, caption = _PANELS[name]
+    tools = _tools(page, name) if is_live else []
     enlarge = button("⤢", "enlarge", f"Full size: {title}")
     # The map's caption comes with its picture.
     captions = [html.P(None if name == "map" else caption, className="caption")]
@@ -142,7 +149,7 @@ def panel(page: PageState, name: str) -> Component:
         captions.append(html.P(_MEAN_CAPTION, className="caption of-mean"))
     return html.Section(
         [
-            html.Div([html.H2(title), *tools, downloads(title), enlarge], className="panel-head"),
+            html.Div([html.H2(title), *tools, enlarge], className="panel-head"),
             html.Figure(**attributes(data_title=f"{title}. {caption}")),
             *captions,
             *([] if name == "map" else [html.P(className="fewer")]),
@@ -168,8 +175,12 @@ def _map_tools() -> list[Component]:
     return [html.Span(className="sampling"), colours, menu("Axes", "Axes of the map", rows)]
 
 
-def panels(page: PageState, names: Sequence[str] = state.PANELS) -> Component:
-    return html.Div([panel(page, name) for name in names], className=f"panels of-{len(names)}")
+def panels(
+    page: PageState, names: Sequence[str] = state.PANELS, *, is_live: bool = True
+) -> Component:
+    return html.Div(
+        [panel(page, name, is_live=is_live) for name in names], className=f"panels of-{len(names)}"
+    )
 
 
 def tab_place() -> Component:

@@ -70,6 +70,11 @@ def cached_layer(state: PageState, layer: int) -> dict[str, Any]:
 
 
 def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -> dict[str, Any]:
+    drawn = picture(state, layer, progress)
+    return drawn | {"caption": f"{drawn['caption']} A click moves the sliders."}
+
+
+def picture(state: PageState, layer: int, progress: Progress | None = None) -> dict[str, Any]:
     """The figure, and the number of the next layer if there is one."""
     case, quantity = state.case, state.chosen("quantity")
     grid = Grid(case, *state.axes())
@@ -115,7 +120,7 @@ def draw_layer(state: PageState, layer: int, progress: Progress | None = None) -
     return {
         "key": state.map_key,
         "figure": drawn,
-        "caption": f"{_colour_code(field, grid)} A click moves the sliders.",
+        "caption": _colour_code(field, grid),
         "next": layer + 1 if layer < last else None,
     }
 

@@ -38,6 +38,7 @@ from hivdash.web.workbench import (
     rationing,
     tabs,
 )
+from hivdash.web.workbench.slide import job  # noqa: F401  It registers its kind of job.
 from hivdash.web.workbench.state import PageState
 from hivdash.web.workbench.thumbnails import thumbnail
 
@@ -96,13 +97,9 @@ def map_layer(model: str, layer: int) -> Response:
         return _later()
 
 
-def _ordered_page(order: jobs.Order) -> PageState:
-    return addresses.page_state(str(order.get("model")), str(order.get("query")))
-
-
-@jobs.kind("map", check=_ordered_page, is_spare=True)
+@jobs.kind("map", check=addresses.ordered_page, is_spare=True)
 def finest_map(order: jobs.Order, progress: Progress) -> dict[str, Any]:
-    state = _ordered_page(order)
+    state = addresses.ordered_page(order)
     with blaming_extremes(state.case):
         return map_layers.draw_layer(state, map_layers.JOB_LAYER, progress)
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from hivdash.web.server import jobs
 from hivdash.web.server.jobs.process import supervise
 
-_MOST_KEPT = 64
+#: Of results that their pages have not fetched. A slide alone is several megabytes.
+_MOST_KEPT, _MOST_KEPT_BYTES = 64, 40_000_000
 
 
 @dataclass
@@ -28,8 +29,11 @@ class LocalJobs:
             over = [name for name, each in self._jobs.items() if jobs.is_over(each.status)]
             if len(self._jobs) - len(over) >= places:
                 return jobs.failure("full")
-            for name in over[:-_MOST_KEPT]:
-                del self._jobs[name]
+            kept_bytes = 0
+            for newer, name in enumerate(reversed(over)):
+                kept_bytes += len(self._jobs[name].status)
+                if newer >= _MOST_KEPT or kept_bytes > _MOST_KEPT_BYTES:
+                    del self._jobs[name]
             entry = self._jobs[job] = _Job()
         threading.Thread(target=self._run, args=[job, entry, brief], daemon=True).start()
         return entry.status
