@@ -5,6 +5,7 @@ Every section is bounded in count and in time. The students share the server's c
 
 import argparse
 import asyncio
+import contextlib
 import itertools
 import re
 import tempfile
@@ -13,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from benchmarks.client import Browser
 from benchmarks.students import BETWEEN_UPDATES, Student, edit_a_model, fit_a_model
@@ -33,7 +35,10 @@ def everyone(count, work):
 
 def serving(server):
     """The server's processes, without those of long jobs."""
-    return [each for each in server.family() if "job.serve()" not in " ".join(each.cmdline())]
+    for process in server.family():
+        with contextlib.suppress(psutil.NoSuchProcess):  # A job that has just ended.
+            if process.cmdline() and "job.serve()" not in " ".join(process.cmdline()):
+                yield process
 
 
 def processor_seconds(server):

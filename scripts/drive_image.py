@@ -3,6 +3,7 @@
 Called by try_image.sh with the image's description and its mounted root.
 """
 
+import itertools
 import json
 import shlex
 import signal
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import requests
 
+from benchmarks.load import everyone
 from tests.support.browser import Visitor, start_chromium
 from tests.support.processes import Process, wait_until
 
@@ -68,12 +70,21 @@ with (
             visitor.see("[data-panel=verdict]", "Noise-induced extinction")
             visitor.hold("noise_scale", 0)
             visitor.release().see("[data-panel=verdict]", "Persistence")
+            visitor.open("/own").see("[data-panel=verdict]", "Noise-induced extinction")
             visitor.open("/fit").press("Fit")
             visitor.see("#fit-results", "Your fit to Pakistan", 90)
             assert not visitor.console_errors()
         finally:
             driver.quit()
-        passed("a slider flipped the verdict, and a fit ran as a long job")
+        passed("a slider flipped the verdict, a typed model ran, and so did a fit as a long job")
+
+        def has_a_deputy_at_work():
+            everyone(30, lambda _: requests.get(f"{url}/api/levy/final/new?seed={next(seeds)}"))
+            return requests.get(f"{url}/healthz").json()["by_deputies"]
+
+        seeds = itertools.count(2)
+        wait_until(has_a_deputy_at_work, 90, "a deputy")
+        passed("a crowd was shared with a deputy")
 
         server.popen.send_signal(signal.SIGTERM)
         assert server.popen.wait(10) == 0 and "Traceback" not in server.output()

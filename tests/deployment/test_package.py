@@ -89,6 +89,7 @@ def test_an_installed_wheel_serves_styled_pages_lessons_and_data(wheel, tmp_path
         visitor = visit(server.url).open("/lessons/dies-out/1")
         visitor.see("[data-panel=verdict]", "Persistence")
         assert visitor.find("header").value_of_css_property("display") == "flex"
+        visitor.open("/own").see("[data-panel=verdict]", "Noise-induced extinction")
         visitor.open("/fit").see("#fit-results", "1,245.338")
         assert (
             visitor.console_errors() == [] and "Compiling the simulation kernels" in server.output()

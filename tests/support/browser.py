@@ -55,7 +55,7 @@ def start_chromium():
 
 class Visitor:
     def __init__(self, driver, url):
-        self.driver, self.url, self._mouse = driver, url, None
+        self.driver, self.url, self.mouse = driver, url, None
         self.resize(1366, 768)
 
     def resize(self, width, height):
@@ -135,8 +135,8 @@ class Visitor:
         """Press the mouse on a slider, or move it there if it is pressed already."""
         script = """arguments[0].scrollIntoView({block: 'nearest'});
             return arguments[0].getBoundingClientRect()"""
-        box, held = self.run(script, self.slider(key)), self._mouse
-        self._mouse = {
+        box, held = self.run(script, self.slider(key)), self.mouse
+        self.mouse = {
             "x": box["x"] + 8 + share * (box["width"] - 16),
             "y": box["y"] + box["height"] / 2,
         }
@@ -144,7 +144,7 @@ class Visitor:
 
     def release(self):
         self._send_mouse("mouseReleased")
-        self._mouse = None
+        self.mouse = None
         return self.settle()
 
     def _send_mouse(self, kind):
@@ -155,7 +155,7 @@ class Visitor:
             "buttons": int(kind != "mouseReleased"),
             "clickCount": 1,
         }
-        self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event | self._mouse)
+        self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event | self.mouse)
 
     def key(self, key):
         """Press a key, wherever the focus is."""
