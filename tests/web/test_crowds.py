@@ -1,5 +1,7 @@
 """What a page gets when the server has no room, and that no shortcut changes a result."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import orjson
 import psutil
@@ -10,7 +12,7 @@ from hivdash.engine.kernels import tapes
 from hivdash.engine.kernels.brownian import new_motions
 from hivdash.engine.run import AUTO, INTERVALS, Run
 from hivdash.web.server import admission, deputies, services
-from hivdash.web.server.admission import Priority
+from hivdash.web.server.admission import Gate, Priority
 from hivdash.web.server.settings import Settings
 from hivdash.web.workbench import frames
 from hivdash.web.workbench.addresses import page_state
@@ -69,10 +71,10 @@ def test_a_deputy_gives_the_same_frames_and_refusals_and_its_death_loses_nothing
     def work(query):
         return frames._without_map, page_state("levy", query), frames.Detail(128), Priority.LIVE
 
-    staff, others = deputies.Deputies(Settings(), 1), set(psutil.Process().children())
+    staff, others = deputies.Deputies(Settings(), 1, Gate()), set(psutil.Process().children())
     staff.summon()
     staff.summon()
-    wait_until(lambda: not staff._idle.empty(), 60, "the deputy")
+    wait_until(lambda: not staff._free.empty(), 60, "the deputy")
     (process,) = set(psutil.Process().children()) - others
     function, *arguments = work("sigma_common=0.41&pin=noise_scale%3D0")
     expected = orjson.loads(function(*arguments))
@@ -80,6 +82,9 @@ def test_a_deputy_gives_the_same_frames_and_refusals_and_its_death_loses_nothing
     with pytest.raises(hivdash.InputError, match="on this server") as refusal:
         staff.run(*work(f"paths={services.current().settings.max_paths + 1}"))
     assert "paths" in refusal.value.keys and staff.done == 2
+    with ThreadPoolExecutor(2) as pool:  # Two orders are in its pipe at once.
+        powers = list(pool.map(lambda n: staff.run(pow, 3, n), range(400)))
+    assert powers == [3**n for n in range(400)] and staff.done == 402
     process.kill()
     wait_until(lambda: has_ended(process))
-    assert orjson.loads(staff.run(function, *arguments)) == expected and staff.done == 2
+    assert orjson.loads(staff.run(function, *arguments)) == expected and staff.done == 402

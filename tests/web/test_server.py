@@ -119,6 +119,18 @@ def test_frames_are_served_in_order_and_those_that_can_be_done_without_come_last
     assert gate._queues[Priority.LIVE].present == 0
 
 
+def test_one_more_frame_runs_beside_a_deputy_and_no_longer_once_it_has_gone():
+    with using_threads(1):
+        gate, served = Gate(), []
+    first, second = holding(gate, Priority.LIVE), waiting(gate, "second", served)
+    with gate.one_more_frame():
+        second.join()
+    with pytest.raises(PutOffError), gate.turn(Priority.LIVE, within=0.01):
+        served.append("third")
+    first.set()
+    assert served == ["second"]
+
+
 def test_past_the_room_in_the_queue_a_frame_is_told_busy(monkeypatch):
     monkeypatch.setattr(admission, "_MOST_WAITING_PAGES", 1)
     with using_threads(1):

@@ -77,9 +77,19 @@ class _Queue:
         finally:
             with self._lock:
                 self.present -= 1
-                if line := self._owed or self._optional:
-                    line.popleft().called.set()
+                self._call_next()
                 self._lock.notify_all()
+
+    def add_slots(self, count: int) -> None:
+        with self._lock:
+            self._slots += count
+            self._call_next()
+
+    def _call_next(self) -> None:
+        running = self.present - len(self._owed) - len(self._optional)
+        for _ in range(running, self._slots):
+            if line := self._owed or self._optional:
+                line.popleft().called.set()
 
     def _enter(self, within: float | None) -> None:
         line, refusal = (self._owed, BusyError) if within is None else (self._optional, PutOffError)
@@ -134,6 +144,15 @@ class Gate:
     def is_hopeless(self, within: float) -> bool:
         """Whether an optional frame would be put off at once. Asking saves reading its query."""
         return self._queues[Priority.LIVE].is_hopeless(within)
+
+    @contextlib.contextmanager
+    def one_more_frame(self) -> Iterator[None]:
+        """Inside, one more frame may run at once."""
+        self._queues[Priority.LIVE].add_slots(1)
+        try:
+            yield
+        finally:
+            self._queues[Priority.LIVE].add_slots(-1)
 
     def give_way(self) -> None:
         """For spare work, between its steps: stand still for a slider, and give up for a crowd.

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 from hivdash.errors import InputError
 from hivdash.models import all_models
 from hivdash.web.server import assets, children
+from hivdash.web.server.admission import Gate
 from hivdash.web.server.logs import log
 from hivdash.web.server.settings import Settings
 
@@ -33,18 +34,30 @@ def code_in_use() -> tuple[str, list[str]]:
     return assets.build(), list(all_models())
 
 
-def _exchange(child: "subprocess.Popen[bytes]", message: object) -> Any:
-    assert child.stdin and child.stdout
-    child.stdin.write(pickle.dumps(message))
-    child.stdin.flush()
-    return pickle.load(child.stdout)
+class _Deputy:
+    """It can be given its next order while it works, so that it never waits for the server."""
+
+    def __init__(self, child: "subprocess.Popen[bytes]") -> None:
+        self.child = child
+        self._ordering, self._listening = threading.Lock(), threading.Lock()
+
+    def ask(self, message: object) -> Any:
+        assert self.child.stdin and self.child.stdout
+        order = pickle.dumps(message)
+        with contextlib.ExitStack() as until_answered:
+            with self._ordering:  # Held until it listens, so that answers go to the right askers.
+                self.child.stdin.write(order)
+                self.child.stdin.flush()
+                until_answered.enter_context(self._listening)
+            return pickle.load(self.child.stdout)
 
 
 class Deputies:
-    def __init__(self, settings: Settings, count: int) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, count: int, gate: Gate) -> None:
+        self._settings, self._gate = settings, gate
         self._vacancies = threading.Semaphore(count)
-        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        #: Each is in here once for every further order that it can take.
+        self._free: queue.SimpleQueue[_Deputy] = queue.SimpleQueue()
         self._wanted_at = 0.0
         #: How many pieces of work they have done.
         self.done = 0
@@ -56,17 +69,17 @@ class Deputies:
             threading.Thread(target=self._employ, daemon=True).start()
 
     def run(self, function: Callable[..., T], *arguments: object) -> T:
-        """On a deputy if one is idle, and otherwise here."""
+        """On a deputy if one has room, and otherwise here."""
         try:
-            child = self._idle.get_nowait()
+            deputy = self._free.get_nowait()
         except queue.Empty:
             return function(*arguments)
         try:
-            result = _exchange(child, (function, arguments))
+            result = deputy.ask((function, arguments))
         except _BROKEN:
-            child.kill()
+            deputy.child.kill()
             return function(*arguments)
-        self._idle.put(child)
+        self._free.put(deputy)
         self.done += 1
         if isinstance(result, InputError):
             raise result
@@ -87,12 +100,17 @@ class Deputies:
             _PROGRAM, "deputy", HIVDASH_THREADS="1", OPENBLAS_NUM_THREADS="1"
         ) as child:
             try:
-                if _exchange(child, self._settings) != code_in_use():
+                if (deputy := _Deputy(child)).ask(self._settings) != code_in_use():
                     raise ValueError("The deputy runs other code than the server.")
-                self._idle.put(child)
-                while (left := self._wanted_at + _KEEP - time.monotonic()) > 0:
-                    with contextlib.suppress(subprocess.TimeoutExpired):
-                        child.wait(left)
-                        raise EOFError
+                with self._gate.one_more_frame():  # The one whose order waits in the pipe.
+                    self._free.put(deputy)
+                    self._free.put(deputy)
+                    self._wait_while_wanted(child)
             finally:
                 child.kill()
+
+    def _wait_while_wanted(self, child: "subprocess.Popen[bytes]") -> None:
+        while (left := self._wanted_at + _KEEP - time.monotonic()) > 0:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(left)
+                raise EOFError

@@ -39,11 +39,12 @@ class Services:
 
 def install(server: Flask, settings: Settings) -> None:
     shared = SharedStore(settings.redis_url) if settings.redis_url else None
+    results = Results(server, settings.cache_mb * 10**6, shared)
     server.extensions["hivdash"] = Services(
         settings,
-        Results(server, settings.cache_mb * 10**6, shared),
+        results,
         QueuedJobs(shared, assets.build()) if shared else LocalJobs(),
-        Deputies(settings, min(settings.max_deputies, thread_count() - 1)),
+        Deputies(settings, min(settings.max_deputies, thread_count() - 1), results.gate),
     )
 
 
