@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from environment import PROGRAMS, ROOT, ready
 
@@ -48,24 +49,36 @@ def install_node():
         apt_install(["nodejs", "npm"])
 
 
-def main():
-    install_system_packages()
-    install_node()
-    python = ready("[test]")
-    # Idle BLAS threads spin, and would take the other test worker's core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for command in (
-        [python, "-m", "ruff", "check", "."],
-        [python, "-m", "ruff", "format", "--check", "."],
-        [python, "-m", "mypy"],
-        [PROGRAMS / "lint-imports"],
-        [python, "scripts/check_script.py"],
-        [python, "-m", "hivdash", "compile"],
-        [python, "-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *sys.argv[1:]],
-    ):
+def run(*commands):
+    for command in commands:
         print("$", *command[1:] or command, flush=True)
         if status := subprocess.call(command, cwd=ROOT):
             sys.exit(status)
+
+
+def install_others():
+    install_system_packages()
+    install_node()
+
+
+def main():
+    # Idle BLAS threads spin, and would take the other test worker's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Two steps go on at once, since each of them uses one core.
+    with ThreadPoolExecutor() as pool:
+        others = pool.submit(install_others)
+        python = ready("[test]")
+        kernels = pool.submit(run, [python, "-m", "hivdash", "compile"])
+        others.result()
+        run(
+            [python, "-m", "ruff", "check", "."],
+            [python, "-m", "ruff", "format", "--check", "."],
+            [python, "-m", "mypy"],
+            [PROGRAMS / "lint-imports"],
+            [python, "scripts/check_script.py"],
+        )
+        kernels.result()
+    run([python, "-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *sys.argv[1:]])
 
 
 if __name__ == "__main__":

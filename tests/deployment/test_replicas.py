@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from hivdash.calibration import starters
 from tests.support.browser import start_a_long_fit
 from tests.support.processes import Process, Server, wait_until
 from tests.support.proxy import reverse_proxy
@@ -51,7 +52,7 @@ def simulations(faculty):
 
 
 def fit_succeeds(visitor):
-    visitor.press("Fit")
+    visitor.choose("#fit-model", starters.GROWTH).press("Fit")
     visitor.see("#fit-results", "Your fit to Pakistan", 90)
 
 

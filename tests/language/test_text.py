@@ -190,7 +190,7 @@ def test_every_form_of_line_is_read():
 
 @pytest.mark.parametrize(
     ("name", "verdict"),
-    zip(
+    list(zip(
         gallery.examples(),
         [
             "noise-induced extinction", "noise-induced persistence", "persistence", "extinction",
@@ -198,7 +198,7 @@ def test_every_form_of_line_is_read():
             "depends on the start",
         ],
         strict=True,
-    ),
+    )),
 )  # fmt: skip
 def test_each_example_answers_its_question_without_a_warning(name, verdict):
     title, text = gallery.examples()[name]
