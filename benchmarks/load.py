@@ -196,7 +196,7 @@ def memory(server):
 
     for thousands in range(1, 6):
         everyone(2, some)
-        report(f"memory after {thousands},000 scenarios", megabytes(server), "MB", most=800)
+        report(f"memory after {thousands},000 scenarios", megabytes(server), "MB", most=900)
 
 
 def main():

@@ -21,9 +21,9 @@ BETWEEN_UPDATES = 2
 DRAG, MOVES = 0.6, 12
 
 # From workbench.js, feed.js, map.js, fewer.js and jobs.js.
-NO_DRAFTS, PATIENCE = 1.0, 2.5
+PATIENCE = 2.5
 MAP_REST, BETWEEN_PICTURES, MOST_WAIT = 0.35, 0.7, 3.0
-FIRST_WAIT_FOR_THE_REST = 0.8
+FIRST_WAIT = 0.8
 BETWEEN_POLLS = 0.3
 
 
@@ -47,6 +47,7 @@ class Student:
         self._wish = self._feeding = self._topping_up = self._refining = None
         self._map, self._has_fewer, self._patience = "new", False, PATIENCE
         self._fresh_at = self._put_off_at = -MOST_WAIT
+        self._wait = FIRST_WAIT
 
     async def work(self, seconds):
         due = now() + BETWEEN_UPDATES * self.rng.random()
@@ -74,7 +75,7 @@ class Student:
             # Past an end of the slider it folds back, so that no value comes twice.
             value = low + abs(min(value, 2 * high - value) - low)
             query = f"v=1&preset={spec.showcase}&{key}={value:.6g}"
-            if now() - self._put_off_at > NO_DRAFTS:
+            if now() - self._put_off_at > self._wait:
                 self._want("draft", query)
             await asyncio.sleep(DRAG / MOVES if self.drags else 0)
         self.updates.append(Update(query, now()))
@@ -104,9 +105,14 @@ class Student:
                 self._wish = self._wish or (kind, query)
                 await asyncio.sleep(self.rng.uniform(0.5, 1.2))
             elif "later" in frame:
-                self._put_off_at = now()
+                self._note_put_off()
             else:
                 self._receive(frame, kind, query)
+
+    def _note_put_off(self):
+        if self._has_fewer:
+            self._wait = min(2 * self._wait, MOST_WAIT)
+        self._put_off_at = now()
 
     def _ask(self, path, query):
         return self.browser.ask(f"/api/{self.spec.name}/{path}?{query}")
@@ -115,9 +121,12 @@ class Student:
         if kind == "draft":
             self.drafts += 1
         else:
-            self._has_fewer = (
-                frame["figures"]["paths"]["layout"]["meta"]["paths"] < frame["origin"]["paths"]
-            )
+            paths = frame["figures"]["paths"]["layout"]["meta"]["paths"]
+            if is_short := paths < frame["origin"]["paths"]:
+                self._note_put_off()
+            else:
+                self._wait = FIRST_WAIT
+            self._has_fewer = is_short
             self._record(query)
             if self._has_fewer and not self._wish:
                 self._topping_up = asyncio.create_task(self._top_up(query))
@@ -137,13 +146,13 @@ class Student:
                 update.wait = min(update.wait, now() - update.released_at)
 
     async def _top_up(self, query):
-        wait = FIRST_WAIT_FOR_THE_REST
         while self._has_fewer:
-            await asyncio.sleep(wait * self.rng.uniform(0.5, 1.5))
+            await asyncio.sleep(self._wait * self.rng.uniform(0.5, 1.5))
             frame = await self._ask(f"rest/{self._map}", query)
             if frame and "figures" in frame:
                 self._receive(frame, "rest", query)
-            wait = min(2 * wait, MOST_WAIT)
+            else:
+                self._note_put_off()
 
     async def _refine(self, layer, query):
         wait = MAP_REST

@@ -16,6 +16,9 @@ const spelled = (count) => count.toLocaleString("en");
 
 export class FewerPaths {
   isShown = false;
+  /** Before the page asks again for what it can do without. It grows for as long as a crowd lasts. */
+  wait = FIRST_WAIT;
+  putOffAt = -Infinity;
   request = new AbortController();
 
   /** @param {Workbench} bench */
@@ -23,9 +26,22 @@ export class FewerPaths {
     this.bench = bench;
   }
 
+  get hasRoomForDrafts() {
+    return performance.now() - this.putOffAt > this.wait;
+  }
+
+  /** The server had no room for a draft, or for all paths. */
+  notePutOff() {
+    if (this.isShown) this.wait = Math.min(WAIT_GROWTH * this.wait, MOST_WAIT);
+    this.putOffAt = performance.now();
+  }
+
   /** A draft always has few paths, so it only keeps up a note. @param {Frame} frame @param {boolean} draft */
   show({ paths, origin }, draft) {
-    this.isShown = paths < origin.paths && (this.isShown || !draft);
+    const isShort = paths < origin.paths;
+    if (!isShort) this.wait = FIRST_WAIT;
+    else if (!draft) this.notePutOff();
+    this.isShown = isShort && (this.isShown || !draft);
     for (const note of all(".fewer", this.bench.root)) {
       setText(note, this.isShown ? `${spelled(paths)} of ${spelled(origin.paths)} paths` : "");
       note.title = WHY;
@@ -40,8 +56,8 @@ export class FewerPaths {
   async askForTheRest(receive) {
     this.interrupt();
     const { signal } = (this.request = new AbortController());
-    for (let wait = FIRST_WAIT; ; wait = Math.min(WAIT_GROWTH * wait, MOST_WAIT)) {
-      await pause(wait * (0.5 + Math.random()));
+    for (; ; this.notePutOff()) {
+      await pause(this.wait * (0.5 + Math.random()));
       if (signal.aborted) return;
       /** @type {Answer<Frame | Later> | null} */
       const answer = await attempt(...this.bench.about(this.bench.pathOf("rest"), { signal }));

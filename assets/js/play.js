@@ -47,7 +47,7 @@ export class Player {
     let share = 0;
     let last = performance.now();
     const timer = setInterval(() => {
-      if (this.bench.feed.running || !this.bench.hasRoomForDrafts) return;
+      if (this.bench.feed.running || !this.bench.fewer.hasRoomForDrafts) return;
       const now = performance.now();
       const seconds = Math.min((now - last) / 1000, MOST_SECONDS_A_FRAME);
       share = Math.min(share + seconds / SECONDS, 1);

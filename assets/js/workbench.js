@@ -21,8 +21,6 @@ import { forgetZoom } from "./zoom.js";
 const STILL = 350;
 /** Plots that have waited this many milliseconds for their frame are dimmed. */
 const STALE = 700;
-/** After a busy server has put off a draft, none is asked for during this many milliseconds. */
-const NO_DRAFTS = 1000;
 /** In the list of presets, the fit that the page opened on. */
 const FITTED = "#fit";
 
@@ -46,7 +44,6 @@ export class Workbench {
   stillTimer;
   /** @type {number | undefined} */
   staleTimer;
-  draftPutOffAt = -Infinity;
   /** Of the figures on show. @type {Origin | null} */
   origin = null;
   /** A signature of the view on show, so that it is not set twice. */
@@ -72,7 +69,7 @@ export class Workbench {
       ({ draft, query }, signal) =>
         attempt(...this.about(this.pathOf(draft ? "draft" : "final"), { signal }, query)),
       (answer, wish) => {
-        if ("later" in answer && answer.later) this.draftPutOffAt = performance.now();
+        if ("later" in answer && answer.later) this.fewer.notePutOff();
         else this.receive(/** @type {Answer<Frame>} */ (answer), wish);
       },
     );
@@ -229,17 +226,13 @@ export class Workbench {
     this.root.dataset.settled = "false";
     this.tabs?.interrupt();
     const query = this.state.query;
-    if (!held || this.hasRoomForDrafts) this.feed.want({ query, held, draft: held });
+    if (!held || this.fewer.hasRoomForDrafts) this.feed.want({ query, held, draft: held });
     clearTimeout(this.stillTimer);
     if (held) {
       this.stillTimer = setTimeout(() => this.feed.want({ query, held, draft: false }), STILL);
     }
     this.staleTimer ??= setTimeout(() => this.root.classList.add("stale"), STALE);
     this.showState();
-  }
-
-  get hasRoomForDrafts() {
-    return performance.now() - this.draftPutOffAt > NO_DRAFTS;
   }
 
   showState() {

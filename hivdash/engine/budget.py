@@ -12,7 +12,7 @@ from hivdash.errors import InputError
 T = TypeVar("T")
 R = TypeVar("R")
 
-#: How often to ask whether anyone still waits, in seconds.
+#: How often to ask the system for the time used, and whether anyone still waits, in seconds.
 _BETWEEN_LOOKS = 0.05
 
 
@@ -49,18 +49,17 @@ class Budget:
             )
 
     def check(self) -> None:
-        if threading.get_ident() != self._thread:
+        if threading.get_ident() != self._thread or time.monotonic() < self._next_look:
             return
+        self._next_look = time.monotonic() + _BETWEEN_LOOKS
         if time.thread_time() - self._started + self._lent_seconds > self._most_seconds:
             raise OverBudgetError(
                 f"This takes more than this server's limit of {self._most_seconds:g} seconds of "
                 "computing. Lower paths or the fastest rates, or shorten horizon.",
                 ["paths", "horizon"],
             )
-        if time.monotonic() >= self._next_look:
-            self._next_look = time.monotonic() + _BETWEEN_LOOKS
-            if self._is_abandoned():
-                raise AbandonedError
+        if self._is_abandoned():
+            raise AbandonedError
 
     def lend(self, function: Callable[[T], R]) -> Callable[[T], R]:
         """The function, to be run on another thread at this budget's expense."""

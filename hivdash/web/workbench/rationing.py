@@ -18,9 +18,9 @@ from hivdash.web.workbench.state import PageState
 _DRAFT_WORK = 200_000
 #: A sampled growth rate costs about as much as a few paths do, so they go with a rougher one.
 _ROUGH_EFFORT = 0.2
-#: The seconds that a frame which can be done without may wait for its turn. A slider that is let go
-#: can wait so twice, for its last draft and for all paths, and still be answered within a second.
-_WITHIN = 0.4
+#: The seconds that a draft, and a frame with all paths, may wait for a turn. Drafts are the first
+#: to go. A slider that is let go can wait for both, and still be answered within a second.
+_DRAFT_WITHIN, _REST_WITHIN = 0.1, 0.6
 
 
 class Kind(NamedTuple):
@@ -37,7 +37,7 @@ def _draft(state: PageState, known_map: str) -> bytes:
         and services.work_of(*state.cases()) / paths * FEW_PATHS > _DRAFT_WORK
     )
     detail = Detail(min(FEW_PATHS // 2 if is_halved else FEW_PATHS, paths), _ROUGH_EFFORT)
-    return frame(state, detail, known_map, _WITHIN)
+    return frame(state, detail, known_map, _DRAFT_WITHIN)
 
 
 def _final(state: PageState, known_map: str) -> bytes:
@@ -49,7 +49,7 @@ def _final(state: PageState, known_map: str) -> bytes:
 
 
 def _rest(state: PageState, known_map: str) -> bytes:
-    return frame(state, None, known_map, _WITHIN)
+    return frame(state, None, known_map, _REST_WITHIN)
 
 
 def _full(state: PageState, known_map: str) -> bytes:
@@ -57,8 +57,8 @@ def _full(state: PageState, known_map: str) -> bytes:
 
 
 KINDS = {
-    "draft": Kind(_draft, _WITHIN),
+    "draft": Kind(_draft, _DRAFT_WITHIN),
     "final": Kind(_final),
-    "rest": Kind(_rest, _WITHIN),
+    "rest": Kind(_rest, _REST_WITHIN),
     "full": Kind(_full),
 }
