@@ -1,6 +1,6 @@
-"""Processes that take over small frames in a crowd.
+"""Processes that take over frames in a crowd.
 
-Half of a small frame's time goes on Python, which runs on one core at a time in a process. Deputies
+Up to half of a frame's time goes on Python, which runs on one core at a time in a process. Deputies
 start when a queue first forms, and end when it has long been gone. Whatever goes wrong with one,
 the server does the work itself.
 """

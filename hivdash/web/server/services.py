@@ -69,7 +69,7 @@ def cached_for_all(kind: str, compute: Callable[[], T]) -> T:
 
 
 def shared_out(function: Callable[..., T], *arguments: object) -> T:
-    """Small work, mostly Python, that has its turn. In a crowd, a deputy may do it."""
+    """Work of an ordinary size that has its turn. In a crowd, a deputy may do it."""
     server = current()
     if server.results.gate.has_long_queue:
         server.deputies.summon()

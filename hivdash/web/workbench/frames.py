@@ -28,8 +28,6 @@ from hivdash.web.workbench.verdict import verdict
 
 _TITLE_WORDS = 5
 NO_MAP = "none"
-#: Of a frame in a crowd, and at most of one while a slider is held.
-FEW_PATHS = 128
 
 
 class _HeavyError(Exception):
@@ -56,7 +54,7 @@ def frame(
     with_map = known_map != NO_MAP and known_map != state.map_key
 
     def compute(priority: Priority) -> bytes:
-        if detail.paths <= FEW_PATHS and priority is Priority.LIVE:
+        if priority is Priority.LIVE:
             content = services.shared_out(_without_map, state, detail, priority)
         else:
             content = _without_map(state, detail, priority)

@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 from hivdash.web.server import services
 from hivdash.web.server.admission import BusyError
-from hivdash.web.workbench.frames import FEW_PATHS, Detail, frame
+from hivdash.web.workbench.frames import Detail, frame
 from hivdash.web.workbench.state import PageState
 
+#: Of a frame in a crowd, and at most of one while a slider is held.
+_FEW_PATHS = 128
 #: In paths × steps. On an idle server, a draft that would be more than this has half as many paths.
 _DRAFT_WORK = 200_000
 #: A sampled growth rate costs about as much as a few paths do, so they go with a rougher one.
@@ -34,18 +36,18 @@ def _draft(state: PageState, known_map: str) -> bytes:
     # In a crowd it has to serve as the final frame too.
     is_halved = (
         not services.current().results.gate.is_crowded
-        and services.work_of(*state.cases()) / paths * FEW_PATHS > _DRAFT_WORK
+        and services.work_of(*state.cases()) / paths * _FEW_PATHS > _DRAFT_WORK
     )
-    detail = Detail(min(FEW_PATHS // 2 if is_halved else FEW_PATHS, paths), _ROUGH_EFFORT)
+    detail = Detail(min(_FEW_PATHS // 2 if is_halved else _FEW_PATHS, paths), _ROUGH_EFFORT)
     return frame(state, detail, known_map, _DRAFT_WITHIN)
 
 
 def _final(state: PageState, known_map: str) -> bytes:
-    if state.case["paths"] <= FEW_PATHS:
+    if state.case["paths"] <= _FEW_PATHS:
         return _full(state, known_map)
     with contextlib.suppress(BusyError):
         return _rest(state, known_map)
-    return frame(state, Detail(FEW_PATHS, _ROUGH_EFFORT), known_map)
+    return frame(state, Detail(_FEW_PATHS, _ROUGH_EFFORT), known_map)
 
 
 def _rest(state: PageState, known_map: str) -> bytes:
