@@ -25,6 +25,8 @@ from tests.support.processes import Server, wait_until
 HEAVIEST = "/api/levy/full/new?paths=16384&dt=0.017"
 #: As in the Dockerfile.
 CONTAINER = {"MALLOC_ARENA_MAX": 2, "OPENBLAS_NUM_THREADS": 1}
+#: With one deputy, and without the processes of long jobs.
+MOST_MEGABYTES = 900
 _seeds = itertools.count(10**6)
 
 
@@ -179,11 +181,12 @@ def one_link(server):
         paths = [*re.findall(r'(?:src|href)="(/[^"]+)"', page), f"/api/levy/full/new?{link}"]
         return sum(not server.get(path).ok for path in paths)
 
-    errors = sum(everyone(100, open_link))
+    errors = sum(everyone(400, open_link))
     computed = server.get("/healthz").json()["computed"]["simulation"] - before
     report(
-        "100 students open one link: simulations", computed, "", most=1, detail=f"{errors} errors"
+        "400 students open one link: simulations", computed, "", most=1, detail=f"{errors} errors"
     )
+    report("  memory afterwards", megabytes(server), "MB", most=MOST_MEGABYTES)
 
 
 def memory(server):
@@ -196,7 +199,9 @@ def memory(server):
 
     for thousands in range(1, 6):
         everyone(2, some)
-        report(f"memory after {thousands},000 scenarios", megabytes(server), "MB", most=900)
+        report(
+            f"memory after {thousands},000 scenarios", megabytes(server), "MB", most=MOST_MEGABYTES
+        )
 
 
 def main():

@@ -1,17 +1,20 @@
 """What a page gets when the server has no room, and that no shortcut changes a result."""
 
+import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import orjson
 import psutil
 import pytest
+from flask import Flask
 
 import hivdash
 from hivdash.engine.kernels import tapes
 from hivdash.engine.kernels.brownian import new_motions
 from hivdash.engine.run import AUTO, INTERVALS, Run
-from hivdash.web.server import admission, deputies, services
+from hivdash.web.server import admission, assets, deputies, http, services
 from hivdash.web.server.admission import Gate, Priority
 from hivdash.web.server.settings import Settings
 from hivdash.web.workbench import frames
@@ -88,3 +91,46 @@ def test_a_deputy_gives_the_same_frames_and_refusals_and_its_death_loses_nothing
     process.kill()
     wait_until(lambda: has_ended(process))
     assert orjson.loads(staff.run(function, *arguments)) == expected and staff.done == 402
+
+
+@pytest.mark.parametrize("encoding", ["gzip", "identity"])
+def test_a_hall_that_opens_the_page_shares_one_copy_of_plotly(client, encoding):
+    def start_a_download():
+        return client.get(
+            f"/assets/{assets.build()}/plotly.js", headers={"Accept-Encoding": encoding}
+        )
+
+    with start_a_download() as first:
+        assert len(first.data) == first.content_length > 10**6
+    tracemalloc.start()
+    try:
+        downloads = [start_a_download() for _ in range(3)]
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    for each in downloads:
+        each.close()
+    assert peak < first.content_length
+
+
+def test_only_a_few_large_bodies_are_held_at_once():
+    server, entered, leave = Flask(__name__), threading.Semaphore(0), threading.Event()
+    http.install(server, Settings())
+
+    @server.post("/<how>")
+    def upload(how):
+        if how == "slowly":
+            entered.release()
+            leave.wait(30)
+        return ""
+
+    def post(how, size=10**6):
+        return server.test_client().post(f"/{how}", data=bytes(size)).status_code
+
+    with ThreadPoolExecutor(8) as pool:
+        slow = pool.map(post, ["slowly"] * 8)
+        assert all(entered.acquire(timeout=30) for _ in range(8))
+        meanwhile = post("at-once"), post("at-once", 100)
+        leave.set()
+        assert meanwhile == (503, 200) and set(slow) == {200}
+    assert post("at-once") == 200

@@ -83,13 +83,19 @@ _JOINED: dict[str, Callable[[], str]] = {
 }
 
 
+@functools.cache
+def _joined(name: str) -> bytes:
+    """One copy for everyone: Plotly has 5 MB, and a whole hall asks for it at the same moment."""
+    return _JOINED[name]().encode()
+
+
 @routes.get("/assets/<path:path>")
 def asset(path: str) -> Response:
     folder, _, name = path.partition("/")
     if folder != build():
         abort(404, "This file belongs to another version of hivdash.")
     if name in _JOINED:
-        return Response(_JOINED[name]())
+        return Response(_joined(name))
     return send_from_directory(ASSETS, name)
 
 

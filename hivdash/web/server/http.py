@@ -2,6 +2,7 @@
 
 import functools
 import gzip
+import io
 import select
 import socket
 import threading
@@ -14,6 +15,7 @@ import orjson
 from flask import Flask, Request, Response, g, jsonify, request
 from isal import igzip
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.wsgi import wrap_file
 
 from hivdash.engine import budget
 from hivdash.errors import InputError, TextError
@@ -27,6 +29,9 @@ BUSY = "The server is busy, retrying…"
 BUILD_HEADER = "X-Hivdash-Build"
 #: What nginx logs for a client that left. Nobody reads it.
 _CLIENT_LEFT = 499
+_BLOCK_BYTES = 2**18
+#: Hundreds of requests can wait at once, but only a few that hold a body larger than this.
+_LARGE_BODY_BYTES, _MOST_LARGE_BODIES = 100_000, 8
 _COMPRESSIBLE = ("text/", "application/json", "application/javascript", "image/svg")
 #: Nothing may be fetched from another host, even by a teacher's lesson.
 _POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; object-src 'none'"
@@ -37,6 +42,7 @@ def install(server: Flask, settings: Settings) -> None:
     inner = _on_a_budget(server.wsgi_app, settings)
     server.wsgi_app = _without_prefix(inner, settings.base_path)  # type: ignore[method-assign]
     server.before_request(_begin)
+    _limit_large_bodies(server)
     server.after_request(_Finisher())
     server.register_error_handler(Exception, _explain)
 
@@ -126,6 +132,22 @@ def _begin() -> Response | None:
     return None
 
 
+def _limit_large_bodies(server: Flask) -> None:
+    places = threading.BoundedSemaphore(_MOST_LARGE_BODIES)
+
+    @server.before_request
+    def take_a_place() -> None:
+        if (request.content_length or 0) > _LARGE_BODY_BYTES:
+            if not places.acquire(blocking=False):
+                raise BusyError
+            g.has_a_place = True
+
+    @server.teardown_request
+    def leave_it(_error: BaseException | None) -> None:
+        if g.pop("has_a_place", False):
+            places.release()
+
+
 def _explain(error: Exception) -> Any:
     if isinstance(error, budget.AbandonedError):
         return "", _CLIENT_LEFT
@@ -178,6 +200,10 @@ class _Finisher:
                 if key not in self._static:
                     self._static[key] = gzip.compress(body, 5)
                 response.set_data(self._static[key])
+            # Of a file, waitress keeps no copy for each slow connection.
+            shared = io.BytesIO(self._static[key])
+            response.response = wrap_file(request.environ, shared, _BLOCK_BYTES)
+            response.direct_passthrough = True
         else:
             response.set_data(igzip.compress(body, 1))  # Five times as fast as zlib's quickest.
         response.headers["Content-Encoding"] = "gzip"
