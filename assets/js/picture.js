@@ -27,7 +27,7 @@ function wrapped(parts) {
 }
 
 /** @param {Origin | null} origin Null on a page that has no scenario. */
-export function notesOn(origin) {
+function notesOn(origin) {
   if (!origin) return [document.title];
   const { model, preset, changes, paths, seed } = origin;
   const [first = "", ...more] = changes;

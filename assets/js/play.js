@@ -12,7 +12,7 @@ const DIGITS = 3;
 /** @typedef {{ key: string, stops: number[] }} Sweep */
 
 /** Each stretch between two stops takes equally long. @param {number[]} stops @param {number} share */
-export function valueAlong(stops, share) {
+function valueAlong(stops, share) {
   const place = share * (stops.length - 1);
   const from = Math.min(Math.floor(place), stops.length - 2);
   return rounded(stops[from] + (place - from) * (stops[from + 1] - stops[from]), DIGITS);

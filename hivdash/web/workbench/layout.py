@@ -151,8 +151,8 @@ def panel(page: PageState, name: str, *, is_live: bool = True) -> Component:
         [
             html.Div([html.H2(title), *tools, enlarge], className="panel-head"),
             html.Figure(**attributes(data_title=f"{title}. {caption}")),
-            *captions,
             *([] if name == "map" else [html.P(className="fewer")]),
+            *captions,
         ],
         className="panel",
         **attributes(data_panel=name),
