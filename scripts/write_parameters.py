@@ -13,7 +13,7 @@ def text():
         "# Parameters",
         "",
         "Written by `scripts/write_parameters.py`. Defaults are from each model's first preset.",
-        "No rate a year, nor a horizon, may exceed 10⁹, and no other number 10¹⁵.",
+        "Rates a year and horizons may be at most 10⁹, and other numbers at most 10¹⁵.",
     ]
     for name, model in all_models().items():
         defaults = preset_values(name, model.default_preset)

@@ -1,6 +1,6 @@
 // The part of the Export dialog that orders a slide.
 /** @import { Workbench } from "./workbench.js" */
-import { fillSelect, make, required } from "./dom.js";
+import { make, required } from "./dom.js";
 import { save } from "./downloads.js";
 import { JobControls } from "./jobs.js";
 import { fileName } from "./picture.js";
@@ -10,7 +10,7 @@ import { readTyped } from "./typed.js";
 const USUAL_FRAMES = "31";
 const ABOUT =
   "One HTML file with the verdict, the four panels and one slider. It opens from a disk or a " +
-  "course site, with no server.";
+  "course site, with no server. The slider steps through 2 to 61 values, called frames.";
 
 /** @param {string} text @param {HTMLElement} field */
 const labelled = (text, field) => make("label", {}, make("small", {}, text), field);
@@ -29,10 +29,11 @@ export function slideForm(bench, dialog) {
   const chosen = () => required(sliders.get(list.value), "slider");
   const showRange = () =>
     ([low.value, high.value] = required(chosen().slider, "range").map(String));
-  fillSelect(
-    list,
-    [...sliders].map(([key, { name }]) => [key, name]),
-  );
+  for (const group of new Set([...sliders.values()].map((each) => each.group))) {
+    const members = [...sliders.values()].filter((each) => each.group === group);
+    const options = members.map(({ key, name }) => new Option(name, key));
+    list.append(make("optgroup", { label: group }, ...options));
+  }
   list.value = [bench.board.lastUsed, ...main].find((key) => sliders.has(key)) ?? list.value;
   list.addEventListener("change", showRange);
   showRange();
@@ -48,11 +49,15 @@ export function slideForm(bench, dialog) {
   const place = make("div", { className: "stack" });
   Object.assign(place.dataset, { job: "slide", verb: "Save slide" });
   keep("slide-job", null); // Unlike a fit, a slide is not waited for through a reload.
+  let ending = "";
   /** @type {JobControls<string>} */
   const controls = new JobControls(
     place,
-    async () => ({ kind: "slide", order: order() }),
-    (page) => save(new Blob([page], { type: "text/html" }), fileName(bench.origin, "slide.html")),
+    async () => {
+      ending = `${list.value}-${low.value}-to-${high.value}-slide.html`;
+      return { kind: "slide", order: order() };
+    },
+    (page) => save(new Blob([page], { type: "text/html" }), fileName(bench.origin, ending)),
   );
   dialog.addEventListener("close", () => controls.job?.cancel());
 

@@ -7,6 +7,14 @@ import { letPlotsScroll } from "./touch.js";
 import { showVerdict } from "./verdict.js";
 import { enlarge, panelOf, watchViewing } from "./viewing.js";
 
+/** A clicker sends PageDown and PageUp. */
+const STEP_OF_KEY = new Map([
+  ["PageDown", 1],
+  ["PageUp", -1],
+  ["ArrowRight", 1],
+  ["ArrowLeft", -1],
+]);
+
 /** @type {SlideContent} */
 const { parameter, start, frames, maps } = JSON.parse(one("#slide-content").textContent);
 const root = one(".slide");
@@ -66,7 +74,16 @@ one("[data-controls]", root).append(control.element);
 // A slider that ends where it began sends no "change", but its drag is over all the same.
 addEventListener("pointerup", () => setTimeout(() => isHeld && show(false)));
 onAction("enlarge", (button) => enlarge(button.closest(".enlarged") ? null : panelOf(button)));
-addEventListener("keydown", ({ key }) => key === "Escape" && enlarge(null));
+addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  if (key === "Escape") enlarge(null);
+  const step = STEP_OF_KEY.get(key);
+  const isOwnedByControl = target instanceof HTMLInputElement && key.startsWith("Arrow");
+  if (!step || isOwnedByControl || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  place = Math.max(0, Math.min(place + step, frames.length - 1));
+  show(false);
+});
 onAction("present", (button) => {
   button.ariaPressed = String(document.documentElement.classList.toggle("present"));
   redrawAll();

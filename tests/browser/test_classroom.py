@@ -4,6 +4,7 @@ from urllib.parse import unquote
 
 import pytest
 import segno
+from selenium.webdriver import Keys
 
 import hivdash
 from hivdash.models import all_models
@@ -264,3 +265,7 @@ def test_an_exported_slide_works_from_a_disk_with_no_network(visitor, tmp_path):
     wait_until(lambda: visitor.traces("bands") == live)
     assert visitor.traces("map")["Here"] and len(visitor.all(".plot .main-svg")) >= 4
     assert visitor.run("return performance.getEntriesByType('resource')") == []
+    visitor.driver.refresh()
+    visitor.settle().see(VERDICT, "Noise-induced extinction")
+    visitor.find("body").send_keys(Keys.PAGE_UP, Keys.ARROW_LEFT, Keys.PAGE_UP)
+    wait_until(lambda: visitor.traces("bands") == live)

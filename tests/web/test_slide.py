@@ -4,6 +4,7 @@ import re
 import pytest
 
 from hivdash.web.workbench.addresses import page_state
+from hivdash.web.workbench.slide.document import document
 from hivdash.web.workbench.slide.frames import Slide, Slider
 
 HOSTILE = "</script><!--<script>[[plotly]] & <b>"
@@ -50,6 +51,21 @@ def test_pins_follow_a_slider_for_the_horizon_and_one_map_serves_a_slider_on_its
         Slide(page, Slider(page.chosen("y"), 0, 7, 2)).compute(lambda *_: None)["maps"].values()
     )
     assert only["figure"]["layout"]["yaxis"]["range"] == [0, 7]
+
+
+@pytest.mark.parametrize("measure", ["load", "prevalence"])
+def test_a_slide_carries_its_caveat_and_credits_and_names_only_dots_that_it_has(serving, measure):
+    page = page_state("levy", f"paths=32&data-z=pakistan&measure={measure}")
+    made = document(Slide(page, Slider("noise_scale", 0, 1, 2)), lambda *_: None)
+    assert all(each in made for each in ("multiplies head counts", "M-matrix method", "Almarashi"))
+    assert ("dots are reports" in made) == (measure == "load")
+
+
+@pytest.mark.parametrize(("preset", "is_idle"), [("village", True), ("noisy-village", False)])
+def test_a_slider_that_changes_nothing_says_so(serving, preset, is_idle):
+    page = page_state("chain", f"preset={preset}&paths=32")
+    for frame in Slide(page, Slider("noise_scale", 0, 1, 2)).compute(lambda *_: None)["frames"]:
+        assert any("has no effect" in each for each in frame["warnings"]) == is_idle
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ from hivdash.web.ui.components import Component, button, select
 from hivdash.web.workbench import addresses, site
 from hivdash.web.workbench import layout as workbench
 
-_HEAD_COUNTS = "This noise multiplies head counts: it adds and removes people, with HIV or not. "
 _EDIT_HINT = "Open these equations and values as text that you can change"
 
 
@@ -20,7 +19,6 @@ def layout(address: site.Address) -> Component:
         select(presets, "Preset", data_key="preset"),
         button("↺", "reset", "Reset to the preset"),
     ]
-    on_head_counts = not (spec.counts_whole_people or spec.is_share)
     sidebar = workbench.sidebar(
         html.H1(spec.title),
         html.Div(chooser, className="chooser"),
@@ -28,7 +26,7 @@ def layout(address: site.Address) -> Component:
         workbench.pin_list(),
         controls.all_controls(),
         html.Div(button("Edit this model", "edit", _EDIT_HINT), className="group"),
-        html.P(_HEAD_COUNTS * on_head_counts + workbench.NO_ADVICE, className="caption group"),
+        html.P(workbench.caveat(spec), className="caption group"),
     )
     return workbench.workbench(page, [sidebar, workbench.full_content(page)], "full", problems)
 

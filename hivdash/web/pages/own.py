@@ -44,7 +44,7 @@ def layout(address: site.Address) -> Component:
         workbench.actions(button("↺", "reset", "Put the sliders back to the text's values")),
         workbench.pin_list(),
         controls.all_controls(),
-        html.P(workbench.NO_ADVICE, className="caption group"),
+        html.P(workbench.caveat(page.case.spec), className="caption group"),
     )
     return workbench.workbench(page, [sidebar, workbench.full_content(page)], "full", problems)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from dash import html
 
 from hivdash.scenarios import MOST_FILE_BYTES, links
+from hivdash.schema.model import Model
 from hivdash.web.ui import controls
 from hivdash.web.ui.components import (
     Component,
@@ -32,7 +33,8 @@ _PANELS = {
     ),
     "map": ("Threshold map", "Where the infection persists, over two parameters."),
 }
-NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
+_HEAD_COUNTS = "This noise multiplies head counts: it adds and removes people, with HIV or not. "
+_NO_ADVICE = "The page shows a property of a model, and gives no advice on HIV policy."
 _TIME_SPANS = {"all": "Whole horizon", "fit": "Fit time to events"}
 _MEAN_CAPTION = "The mean, with one sd either side, and the median."
 
@@ -48,6 +50,11 @@ def workbench(
     return html.Div(
         children, className=f"workbench {kind}" + " typed" * bool(page.case.text), **about
     )
+
+
+def caveat(spec: Model) -> str:
+    on_head_counts = not (spec.text or spec.counts_whole_people or spec.is_share)
+    return _HEAD_COUNTS * on_head_counts + _NO_ADVICE
 
 
 def setup_of(page: PageState, kind: str, problems: Sequence[str] = ()) -> dict[str, object]:

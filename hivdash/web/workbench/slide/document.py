@@ -8,7 +8,8 @@ from pathlib import Path
 from dash import html
 
 from hivdash.analysis.simulation import Progress
-from hivdash.scenarios import Scenario
+from hivdash.data.bundled import PAKISTAN_CREDIT
+from hivdash.scenarios import links
 from hivdash.version import __version__
 from hivdash.web.server import assets
 from hivdash.web.server.http import as_json
@@ -18,6 +19,7 @@ from hivdash.web.ui.figures.palette import DARK
 from hivdash.web.ui.shell import viewing_buttons
 from hivdash.web.ui.words import name_and_value
 from hivdash.web.workbench import layout
+from hivdash.web.workbench.overlay import BUNDLED
 from hivdash.web.workbench.slide.frames import Slide
 
 #: These would end a script element early, or keep it from ending.
@@ -52,8 +54,9 @@ def _body(slide: Slide) -> list[Component]:
     sidebar = layout.sidebar(
         html.H1(page.case.spec.title),
         controls.some_controls([slide.key]),
-        html.Div([paragraph(text, "caption") for text in _about(slide)], className="group stack"),
-        *_text_of(page.case),
+        html.Div(_captions(_about(slide)), className="about stack"),
+        _folded("Source and method", html.Div(_captions(_origins(slide)), className="stack")),
+        _folded("The model's text", html.Pre(page.case.text)) if page.case.text else None,
     )
     screen = [layout.verdict_panel(), layout.messages(), layout.panels(page, is_live=False)]
     content = html.Div(html.Div(screen, className="first-screen"), className="content")
@@ -65,9 +68,12 @@ def _body(slide: Slide) -> list[Component]:
     ]
 
 
-def _text_of(case: Scenario) -> list[Component]:
-    parts = [html.Summary("The model's text"), html.Pre(case.text)]
-    return [html.Details(parts, className="group")] if case.text else []
+def _captions(texts: list[str]) -> list[Component]:
+    return [paragraph(text, "caption") for text in texts]
+
+
+def _folded(title: str, content: Component) -> Component:
+    return html.Details([html.Summary(title), content], className="group")
 
 
 def _about(slide: Slide) -> list[str]:
@@ -79,14 +85,23 @@ def _about(slide: Slide) -> list[str]:
         for key, value in case.changes
         if key not in (slide.key, "paths", "seed")
     ]
-    start = "The model's own values" if case.text else spec.presets[case.preset].title
+    start = "the model's text" if case.text else f"the preset “{spec.presets[case.preset].title}”"
+    dots = overlay and slide.page.chosen("measure") != "prevalence"
     return [
-        f"{start}, but for: {'; '.join(changes)}." if changes else f"{start}.",
-        *([f"The dots are reports from {overlay.name}."] if overlay else []),
+        f"Values from {start}." + (f" Changed: {'; '.join(changes)}." if changes else ""),
+        *([f"The round dots are reports from {overlay.name}."] if overlay and dots else []),
+        layout.caveat(spec),
+    ]
+
+
+def _origins(slide: Slide) -> list[str]:
+    case = slide.page.case
+    return [
+        *([] if case.text else [case.spec.source]),
+        *([PAKISTAN_CREDIT] if slide.page.view.get(links.DATA) == BUNDLED else []),
         f"The slider steps through {len(slide.values)} frames, which hivdash {__version__} "
         f"computed beforehand. Each has {case['paths']:,} paths, on the same random numbers "
         f"(seed {case['seed']}).",
-        layout.NO_ADVICE,
     ]
 
 

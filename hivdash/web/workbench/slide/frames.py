@@ -23,6 +23,7 @@ MOST_FRAMES = 61
 MOST_WORK = 1_000_000_000
 #: Values are rounded to the first of these numbers of digits that keeps them apart.
 _DIGITS = 6, 12
+_IDLE_SLIDER = "With these values the slider has no effect on the paths, in any of the frames."
 
 
 class Slider(NamedTuple):
@@ -75,6 +76,9 @@ class Slide:
                 if page.map_key not in maps:
                     maps[page.map_key] = map_layers.picture(page, layer)
             frames.append({"value": value, "map": page.map_key, **drawn})
+        if all(each["figures"] == frames[0]["figures"] for each in frames):
+            for each in frames:
+                each["warnings"].append(_IDLE_SLIDER)
         return {"frames": frames, "maps": maps}
 
 
