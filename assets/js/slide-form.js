@@ -10,7 +10,7 @@ import { readTyped } from "./typed.js";
 const USUAL_FRAMES = "31";
 const ABOUT =
   "One HTML file with the verdict, the four panels and one slider. It opens from a disk or a " +
-  "course site, with no server. The slider steps through 2 to 61 values, called frames.";
+  "course site, with no server. The slider steps through fixed values, called frames.";
 
 /** @param {string} text @param {HTMLElement} field */
 const labelled = (text, field) => make("label", {}, make("small", {}, text), field);
