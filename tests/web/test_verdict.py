@@ -75,3 +75,11 @@ def test_an_infection_that_runs_out_of_susceptibles_would_not_persist_without_no
     assert words(closed.replace(noise_scale=0))["title"] == "Single outbreak."
     assert "would have one outbreak" in words(closed)["sentence"]
     assert "would persist" in words(case)["sentence"]
+
+
+def test_a_start_above_the_endemic_level_is_not_told_as_a_fade():
+    text = "S -> I; 0.5*S*I; I -> S; 45*I; infected I; S = 10; I = 90; horizon = 8"
+    case = hivdash.scenario(hivdash.parse_model(text), paths=8)
+    said = verdict(case, hivdash.thresholds(case), hivdash.simulate(case))["sentence"]
+    # It settles at 100 - 45 / 0.5 = 10, from 90.
+    assert "down by 89%, because it starts above the level at which it settles" in said

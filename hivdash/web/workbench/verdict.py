@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from hivdash.analysis import thresholds as verdicts
 from hivdash.analysis.simulation import Simulation
 from hivdash.analysis.thresholds import DYING, PERSISTING, Thresholds
@@ -29,6 +31,8 @@ _LONG_RUN = {
 _NEARLY_NOBODY = 0.2
 #: A wave has used up the susceptibles if it leaves less than this share of them.
 _DEPLETED = 0.7
+#: A load has settled if it moves by less than this share over the second half of the time.
+_SETTLED = 0.01
 
 
 def verdict(case: Scenario, result: Thresholds, paths: Simulation) -> dict[str, Any]:
@@ -125,6 +129,8 @@ def _yet_it_falls(result: Thresholds, paths: Simulation) -> str | None:
         and without_noise.argmax()
     ):
         why = "a first wave uses up the susceptibles, who return slowly"
+    elif np.ptp(without_noise[len(without_noise) // 2 :]) < _SETTLED * without_noise[-1]:
+        why = "it starts above the level at which it settles"
     else:
         why = "the first cases end faster than new ones replace them, even without noise"
     return f"{seen}, because {why}"
